@@ -28,7 +28,7 @@ for (file in Sys.glob("R/*.R")) sys.source(file, recorded)
 origin <- "example:"
 run_examples(recorded)
 origin <- "extra:"
-sys.source(".ci/gctorture-calls.R", new.env(parent = recorded))
+for (file in Sys.glob(".ci/gctorture-calls/*.R")) sys.source(file, new.env(parent = recorded))
 
 # A callback runs untortured. The binding's code around it does not.
 sparing_callbacks <- function(x) {
@@ -73,5 +73,5 @@ for (key in sort(names(quickest))) {
 
 reached <- vapply(quickest, function(call) call$routine$name, "")
 missed <- setdiff(names(getDLLRegisteredRoutines("smdrisk")$.Call), reached)
-if (length(missed) > 0) cat("Add a call to .ci/gctorture-calls.R that reaches:", missed, "\n")
+if (length(missed) > 0) cat("Add a call in .ci/gctorture-calls/ that reaches:", missed, "\n")
 quit(status = as.integer(wrong > 0 || length(missed) > 0))

@@ -12,5 +12,5 @@ scenarios_from <- function(sampler, whole, count = 20000) {
 scenarios_of <- function(fit) {
   problem <- fit$problem
   whole <- identical(fit$guarantee, "exact") && is.finite(problem$sampler$count)
-  scenarios_from(problem$sampler, whole, if (problem$cost$slow) 1000 else 20000)
+  scenarios_from(problem$sampler, whole, cost_plan(problem$cost)$shown_draws)
 }

@@ -6,7 +6,7 @@ solve_exact <- function(problem, control, start = NULL) {
     max_samples = control$max_samples, start = start, seed = stream_seed(),
     seconds = seconds_left(control), progress = control$report
   ))
-  if (!is.finite(run$upper) && !problem$cost$slow) {
+  if (!is.finite(run$upper) && !cost_plan(problem$cost)$may_be_infinite) {
     abort(
       "No point was found that meets the constraints. They conflict, if only by rounding.",
       class = "smdrisk_no_room"
@@ -17,7 +17,8 @@ solve_exact <- function(problem, control, start = NULL) {
     upper = run$trace_upper
   ))
   new_fit(problem, run$point, run$upper, exact_certificate(run$lower, run$upper), "exact",
-    level = 1, samples = run$samples, started = control$started, converged = run$converged,
+    level = 1, samples = run$samples, started = control$started, status = run$status,
+    converged = run$status == "converged",
     trace = trace, method = paste("an exact solve over", counted(listed$sampler$count, "scenario")),
     multipliers = run$multipliers, lp_seconds = run$lp_seconds
   )

@@ -23,7 +23,7 @@ obstacle_to_exact <- function(problem, max_samples) {
 
 exact_is_affordable <- function(problem, max_samples) {
   count <- problem$sampler$count
-  most <- if (problem$cost$slow) 2000 else if (problem$sampler$kind == "table") Inf else 20000
+  most <- cost_plan(problem$cost)$most_listed[[if (problem$sampler$kind == "table") 1 else 2]]
   # An unbounded set cannot be sampled, so there a long exact solve is the only way.
   2 * count <= max_samples && (count <= most || (count <= 1e5 && is_unbounded(problem$set)))
 }

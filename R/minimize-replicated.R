@@ -9,7 +9,7 @@ least_round_samples <- 400
 
 # Observed rows cannot be drawn again.
 suits_tables <- function(problem, control) {
-  problem$cost$slow && problem$sampler$kind != "observed" &&
+  cost_plan(problem$cost)$replicates && problem$sampler$kind != "observed" &&
     control$max_samples >= least_replicated_samples && smdrisk_capabilities()$glpk
 }
 

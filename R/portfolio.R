@@ -78,7 +78,7 @@ portfolio_model <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0, u
                             budget = 1, expected_returns = NULL, groups = NULL, current = NULL,
                             max_turnover = NULL, prob = NULL, na = "fail", max_leverage = NULL,
                             linear = NULL) {
-  model <- read_returns(returns, prob, check_choice(na, "na", c("fail", "omit")))
+  model <- portfolio_returns(returns, prob, check_choice(na, "na", c("fail", "omit")))
   model$risk <- check_risk(risk)
   if (model$sampler$kind == "table") warn_if_tail_is_thin(model$sampler, model$risk)
   assets <- model$assets <- asset_names(model$sampler)
@@ -96,7 +96,7 @@ portfolio_model <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0, u
   model
 }
 
-read_returns <- function(returns, prob, na) {
+portfolio_returns <- function(returns, prob, na) {
   check_given(returns, "returns")
   if (inherits(returns, "smdrisk_sampler")) {
     if (!is.null(prob)) abort("`prob` is for a table of returns. A sampler has its own.")

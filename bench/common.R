@@ -25,7 +25,7 @@ median_seconds <- function(run, times = 5) {
 
 # NULL, with a note, if the public data is absent.
 public_file <- function(...) {
-  path <- file.path(Sys.getenv("SMDRISK_DATA", "../shared/data"), ...)
+  path <- file.path(Sys.getenv("SMDRISK_DATA"), ...)
   if (file.exists(path)) {
     return(path)
   }

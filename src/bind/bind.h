@@ -11,7 +11,7 @@
 // `seconds` sets the deadline, and `progress` is a function of (samples, lower, upper).
 SEXP run_in_context(SEXP (*body)(context *ctx, SEXP args), SEXP args);
 
-// Defines the routine that R calls as C_name. List it in routines.h too.
+// Defines the routine that R calls as C_name. `configure` lists it in routines.h.
 #define ROUTINE(name)                                                                              \
   static SEXP name##_body(context *ctx, SEXP args);                                                \
   SEXP smdrisk_##name(SEXP args) {                                                                 \

@@ -2,6 +2,7 @@
 #include "bind/build.h"
 #include "bound/paired.h"
 #include "kernel/array.h"
+#include "solver/plan.h"
 
 // NULL if `args` has no such sample.
 static const loss_sample *build_sample(const risk *measure, SEXP args, const char *name) {
@@ -47,8 +48,7 @@ ROUTINE(losses_at) {
   problem *task = build_problem(ctx, args);
   const double *point = doubles_field(ctx, args, "point", task->size);
   const size_t count = count_field(ctx, args, "count");
-  const double width = (double)(task->sampler->dim + task->n);
-  const size_t most = task->cost->slow ? 16 : (size_t)clamp(65536 / width, 16, 1024);
+  const size_t most = plan_for(task).batch;
   SEXP losses = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)count));
   for (size_t done = 0; done < count; done += most) {
     const size_t size = fewer(most, count - done);

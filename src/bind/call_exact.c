@@ -4,16 +4,16 @@
 
 ROUTINE(solve_exact) {
   problem *task = build_problem(ctx, args);
-  incumbent *best =
-      incumbent_new(task, number_field(ctx, args, "tol"), number_field(ctx, args, "abs_tol"),
-                    number_field(ctx, args, "max_samples"));
+  const gap_tolerance tolerance = {number_field(ctx, args, "tol"),
+                                   number_field(ctx, args, "abs_tol")};
+  incumbent *best = incumbent_new(task, tolerance, number_field(ctx, args, "max_samples"));
   solve_exact(best, optional_doubles(ctx, args, "start", task->n));
   SEXP out = record_begin();
   record_doubles(out, "point", best->point, task->size);
   record_number(out, "lower", best->lower);
   record_number(out, "upper", best->upper);
   record_number(out, "samples", best->samples);
-  record_flag(out, "converged", incumbent_converged(best));
+  record_text(out, "status", status_name(incumbent_status(best)));
   record_doubles(out, "multipliers", best->multipliers, task->decisions->shape.rows.rows);
   record_doubles(out, "trace_samples", best->trace[0], best->traced);
   record_doubles(out, "trace_lower", best->trace[1], best->traced);

@@ -2,7 +2,7 @@
 #include "bind/build.h"
 #include "bound/constants.h"
 #include "kernel/array.h"
-#include "solver/mirror_descent.h"
+#include "solver/paper/paper.h"
 
 // From the field `prox`.
 static prox *build_prox(context *ctx, SEXP args, set *domain) {

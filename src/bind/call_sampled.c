@@ -2,7 +2,7 @@
 #include "bind/build.h"
 #include "kernel/array.h"
 #include "lp/lp.h"
-#include "solver/round.h"
+#include "solver/sampled/round.h"
 
 static certificate build_certificate(context *ctx, SEXP args) {
   SEXP spec = list_field(ctx, args, "certificate");

@@ -2,12 +2,11 @@ has_glpk <- function() smdrisk_capabilities()$glpk
 
 skip_without_glpk <- function() testthat::skip_if_not(has_glpk(), "built without GLPK")
 
-# Public data lies outside the package: in SMDRISK_DATA, or in shared/data beside the checkout.
+# Public data lies outside the package: in the folder that SMDRISK_DATA names.
 public_data <- function(...) {
-  folders <- c(Sys.getenv("SMDRISK_DATA"), file.path(strrep("../", 1:5), "shared", "data"))
-  folders <- folders[dir.exists(folders)]
-  testthat::skip_if(length(folders) == 0, "the public data is absent")
-  file.path(folders[1], ...)
+  folder <- Sys.getenv("SMDRISK_DATA")
+  testthat::skip_if_not(dir.exists(folder), "SMDRISK_DATA names no folder")
+  file.path(folder, ...)
 }
 
 expect_refusal <- function(code, pattern = NULL) {
