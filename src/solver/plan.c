@@ -21,7 +21,7 @@ plan plan_for(const problem *task) {
                 .first_order = true,
                 .thin_tallies = true,
                 .cut_groups = 64,
-                .batch = (size_t)clamp(greater(cached_rows, least_block), 16, 4096),
+                .batch = (size_t)clamp(greater(cached_rows, least_block), 16, 1024),
                 .block_divisor = 3,
                 .largest_block = clamp(cached_rows, 8, 512),
                 .least_block = least_block};
