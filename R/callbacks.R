@@ -8,6 +8,10 @@
 #' run and reaches the caller as it is. With several `chains`, `f` travels to the workers with the
 #' variables that it uses, global ones included.
 #'
+#' Each call of `f` has a random stream of its own, so a seed that it sets reaches nothing else. But
+#' what `f` itself draws after setting one is the same at every call: the bounds take those numbers
+#' as fixed.
+#'
 #' @param f A function of `x`, the decision, and `xi`, a matrix with one row for each of k
 #'   scenarios, where k can be 1. They carry the names of the set and of the sampler. It returns a
 #'   list of `value`, k numbers, and `gradient`, a k x n matrix with a subgradient in `x` in each
@@ -56,7 +60,8 @@ check_callback <- function(f, arg, takes) {
 #' A sampler written in R
 #'
 #' Any distribution that you can simulate. The draws must be independent, within a call and between
-#' calls, so do not set the seed inside `draw`. Draws that plainly repeat are an error.
+#' calls, so do not set the seed inside `draw`. That is an error, and so are draws that plainly
+#' repeat. Call [set.seed()] before the solver instead: it fixes the stream that each call is given.
 #'
 #' @param draw A function of `k` that returns a `k` x `dim` matrix or data frame of numbers, with
 #'   one draw in each row. If `dim` is 1, a vector will do. Its column names reach a

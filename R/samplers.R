@@ -182,10 +182,6 @@ covariance_root <- function(cov, n) {
   deviation * spectrum$vectors %*% diag(sqrt(pmax(spectrum$values, 0)), n)
 }
 
-stream_seed <- function() {
-  floor(stats::runif(4) * 2^32)
-}
-
 # A matrix with `count` draws in its rows: independent, or a Latin hypercube.
 draw_scenarios <- function(sampler, count, stratified = FALSE) {
   .Call(C_draw, list(

@@ -25,6 +25,11 @@
 #' call. So [set.seed()] fixes every result on a given machine, unless a time limit cuts the run
 #' short. The last digits can differ between processors: see [smdrisk_capabilities()].
 #'
+#' No two chains, rounds or tables share a stream, and the result is the same under every
+#' [future::plan()]. Each call of a cost or a sampler written in R starts from a state of its own,
+#' of L'Ecuyer's generator if that is your [RNGkind()] and else of the Mersenne Twister, with
+#' normal numbers by inversion. Your own state is put back after it.
+#'
 #' @section Conditions:
 #' Errors have the class `smdrisk_error`, warnings `smdrisk_warning`, and messages
 #' `smdrisk_message`.

@@ -30,6 +30,10 @@ both with \code{\link[=check_gradient]{check_gradient()}}.
 \code{f} may draw random numbers, call this package, and keep its arguments. An error in it stops the
 run and reaches the caller as it is. With several \code{chains}, \code{f} travels to the workers with the
 variables that it uses, global ones included.
+
+Each call of \code{f} has a random stream of its own, so a seed that it sets reaches nothing else. But
+what \code{f} itself draws after setting one is the same at every call: the bounds take those numbers
+as fixed.
 }
 \examples{
 # Buy at 1, and sell at 3 as much as is demanded.

@@ -21,7 +21,8 @@ An object of class \code{smdrisk_sampler}.
 }
 \description{
 Any distribution that you can simulate. The draws must be independent, within a call and between
-calls, so do not set the seed inside \code{draw}. Draws that plainly repeat are an error.
+calls, so do not set the seed inside \code{draw}. That is an error, and so are draws that plainly
+repeat. Call \code{\link[=set.seed]{set.seed()}} before the solver instead: it fixes the stream that each call is given.
 }
 \examples{
 returns <- function(k) cbind(stock = 0.3 * rbeta(k, 5, 4) - 0.15, bond = runif(k, -0.01, 0.02))

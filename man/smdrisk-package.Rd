@@ -37,6 +37,11 @@ steps of your own has no bounds, and the guarantee \code{"none"}.
 For speed, the C code has a generator of its own (xoshiro256++), which is seeded from R's at each
 call. So \code{\link[=set.seed]{set.seed()}} fixes every result on a given machine, unless a time limit cuts the run
 short. The last digits can differ between processors: see \code{\link[=smdrisk_capabilities]{smdrisk_capabilities()}}.
+
+No two chains, rounds or tables share a stream, and the result is the same under every
+\code{\link[future:plan]{future::plan()}}. Each call of a cost or a sampler written in R starts from a state of its own,
+of L'Ecuyer's generator if that is your \code{\link[=RNGkind]{RNGkind()}} and else of the Mersenne Twister, with
+normal numbers by inversion. Your own state is put back after it.
 }
 
 \section{Conditions}{

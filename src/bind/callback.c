@@ -2,8 +2,10 @@
 // other, and the first of each run, goes to R, which converts it or words the error.
 #include "bind/callback.h"
 
+#include "bind/generator.h"
 #include "kernel/array.h"
 #include "oracle/native.h"
+#include "sampler/repeats.h"
 
 // At this size, the call itself takes a small part of a vectorised function's time.
 enum { R_BLOCK = 256 };
@@ -38,42 +40,51 @@ static bool is_finite_matrix(const context *ctx, SEXP given, size_t rows, size_t
          is_finite_vector(ctx, given, rows * columns);
 }
 
-static block rows_of_matrix(context *ctx, const double *matrix, size_t count, row_buffer *rows) {
-  double *out = row_buffer_reserve(ctx, rows, count);
+// From R's layout to one row after another.
+static void copy_rows(context *ctx, const double *matrix, size_t count, size_t dim, double *out) {
   const size_t scope = scope_begin(ctx);
-  const double **columns = NEW(ctx, const double *, rows->dim);
-  for (size_t j = 0; j < rows->dim; j++) columns[j] = matrix + j * count;
-  table_gather(&(table){count, rows->dim, columns, NULL}, NULL, count, out);
+  const double **columns = NEW(ctx, const double *, dim);
+  for (size_t j = 0; j < dim; j++) columns[j] = matrix + j * count;
+  table_gather(&(table){count, dim, columns, NULL}, NULL, count, out);
   scope_end(ctx, scope);
-  return rows->rows;
 }
-
-enum { OPENING = 32 };
 
 typedef struct {
   sampler base;
   SEXP spec, function;
-  SEXP names; // a preserved cell, with the column names of the first draw
-  bool has_drawn, has_range;
-  double opening[OPENING]; // the start of the first column, in the last call that drew so many
+  SEXP kept; // a preserved pair: the column names of the first draws, and the last draws
+  private_generator *generator;
+  bool has_range;
+  size_t last_count;
+  double evidence; // summed over the calls that, one after another, repeated the one before
 } function_sampler;
 
-// Independent draws repeat a sequence of 16 different values with a chance of at most 1 / 16!.
-static void check_for_repeats(function_sampler *self, const double *column, size_t count) {
-  if (count < OPENING) return;
-  size_t same = 0, different = 0;
-  while (same < OPENING && column[same] == self->opening[same]) same++;
-  copy(self->opening, column, OPENING);
-  for (size_t k = 0; same == OPENING && k < OPENING; k++) {
-    size_t first = 0;
-    while (column[first] != column[k]) first++;
-    different += first == k;
+static void check_for_repeats(function_sampler *self, SEXP draws, size_t count) {
+  context *ctx = self->base.ctx;
+  if (self->last_count > 0) {
+    const double found = repeat_evidence(ctx, REAL_RO(CADR(self->kept)), self->last_count,
+                                         REAL_RO(draws), count, self->base.dim);
+    self->evidence = found > 0 ? self->evidence + found : 0;
   }
-  if (different >= 16)
-    fail(self->base.ctx,
-         "The function `draw` of sampler_function() gave the same draws twice, so bounds would not "
-         "hold. Do not set the seed inside it. For fixed data, use sampler_table() or "
-         "sampler_observed().");
+  SETCADR(self->kept, draws);
+  self->last_count = count;
+  if (self->evidence > CONCLUSIVE_REPEAT || generator_was_seeded(self->generator))
+    fail(
+        ctx,
+        "The function `draw` of sampler_function() gave the same draws twice, or set the same seed "
+        "twice, so bounds would not hold. Do not set the seed inside it. For fixed data, use "
+        "sampler_table() or sampler_observed().");
+}
+
+// Whether two calls of a `draw`, which gave the matrices `first` and `second`, surely replay.
+ROUTINE(draws_repeat) {
+  const size_t dim = count_field(ctx, args, "dim");
+  if (dim == 0) fail(ctx, "The field `dim` must be positive.");
+  const size_t rows_a = field_length(args, "first") / dim,
+               rows_b = field_length(args, "second") / dim;
+  const double *a = doubles_field(ctx, args, "first", rows_a * dim);
+  const double *b = doubles_field(ctx, args, "second", rows_b * dim);
+  return Rf_ScalarLogical(repeat_evidence(ctx, a, rows_a, b, rows_b, dim) > CONCLUSIVE_REPEAT);
 }
 
 static bool is_within_range(const sampler *self, const double *matrix, size_t count) {
@@ -84,25 +95,36 @@ static bool is_within_range(const sampler *self, const double *matrix, size_t co
   return true;
 }
 
-static block draw_in_r(sampler *base, size_t count) {
-  function_sampler *self = (function_sampler *)base;
-  if (count == 0) return base->buffer.rows;
+static void call_draw(function_sampler *self, size_t count, double *out) {
+  if (count == 0) return;
+  const sampler *base = &self->base;
+  const bool is_first = self->last_count == 0;
   SEXP frame = PROTECT(new_frame());
   SEXP call = PROTECT(Rf_lang2(bound(frame, "draw", self->function),
                                bound(frame, "k", Rf_ScalarReal((double)count))));
-  SEXP draws = PROTECT(Rf_eval(call, frame));
-  if (!self->has_drawn || !is_finite_matrix(base->ctx, draws, count, base->dim) ||
+  SEXP draws = PROTECT(eval_with_generator(self->generator, call, frame));
+  if (is_first || !is_finite_matrix(base->ctx, draws, count, base->dim) ||
       (self->has_range && !is_within_range(base, REAL_RO(draws), count))) {
     bound(frame, "result", draws);
     draws = call_package("check_draws", frame, self->spec);
   }
   PROTECT(draws);
-  if (!self->has_drawn) SETCAR(self->names, Rf_GetColNames(Rf_getAttrib(draws, R_DimNamesSymbol)));
-  self->has_drawn = true;
-  check_for_repeats(self, REAL_RO(draws), count);
-  const block rows = rows_of_matrix(base->ctx, REAL_RO(draws), count, &base->buffer);
+  if (is_first) SETCAR(self->kept, Rf_GetColNames(Rf_getAttrib(draws, R_DimNamesSymbol)));
+  check_for_repeats(self, draws, count);
+  copy_rows(base->ctx, REAL_RO(draws), count, base->dim, out);
   UNPROTECT(4);
-  return rows;
+}
+
+// The first block starts with two calls of one size, so that a seed shows even if no other follows.
+// No call is left with a single row, which many functions return in the wrong shape.
+static block draw_in_r(sampler *base, size_t count) {
+  function_sampler *self = (function_sampler *)base;
+  double *out = row_buffer_reserve(base->ctx, &base->buffer, count);
+  const size_t half = self->last_count > 0 || count < 6 ? 0 : count / 2 - count % 2;
+  call_draw(self, half, out);
+  call_draw(self, half, out + half * base->dim);
+  call_draw(self, count - 2 * half, out + 2 * half * base->dim);
+  return base->buffer.rows;
 }
 
 static void release_object(void *object) {
@@ -117,16 +139,17 @@ sampler *build_function_sampler(sampler base, SEXP spec) {
   self->base.least_block = R_BLOCK;
   for (size_t j = 0; j < base.dim; j++)
     self->has_range |= isfinite(base.lower[j]) || isfinite(base.upper[j]);
-  self->names = Rf_cons(R_NilValue, R_NilValue);
-  R_PreserveObject(self->names);
-  defer(base.ctx, release_object, self->names);
+  self->generator = private_generator_new(base.ctx);
+  self->kept = Rf_list2(R_NilValue, R_NilValue);
+  R_PreserveObject(self->kept);
+  defer(base.ctx, release_object, self->kept);
   return &self->base;
 }
 
 SEXP scenario_dimnames(const sampler *scenarios, SEXP spec) {
   SEXP names = optional_field(spec, "names");
   if (names == R_NilValue && scenarios->draw == draw_in_r)
-    names = CAR(((const function_sampler *)scenarios)->names);
+    names = CAR(((const function_sampler *)scenarios)->kept);
   if (!Rf_isString(names) || (size_t)Rf_xlength(names) != scenarios->dim) return R_NilValue;
   SEXP dimnames = Rf_allocVector(VECSXP, 2);
   SET_VECTOR_ELT(dimnames, 1, names);
@@ -138,6 +161,7 @@ typedef struct {
   SEXP function, x_names, sampler_spec;
   const sampler *scenarios; // NULL unless it names the columns
   row_buffer gradients;
+  private_generator *generator;
   bool has_run;
 } function_cost;
 
@@ -165,7 +189,7 @@ static void evaluate_in_r(cost *base, const double *x, block xi, size_t count, c
   SEXP call = PROTECT(Rf_lang3(bound(frame, "f", self->function),
                                bound(frame, "x", decision_argument(self, x)),
                                bound(frame, "xi", scenario_argument(self, xi, count))));
-  SEXP result = PROTECT(Rf_eval(call, frame));
+  SEXP result = PROTECT(eval_with_generator(self->generator, call, frame));
   if (!self->has_run || !is_finite_vector(ctx, optional_field(result, "value"), count) ||
       !is_finite_matrix(ctx, optional_field(result, "gradient"), count, base->n)) {
     bound(frame, "result", result);
@@ -174,11 +198,11 @@ static void evaluate_in_r(cost *base, const double *x, block xi, size_t count, c
   PROTECT(result);
   self->has_run = true;
   copy(out.value, doubles_field(ctx, result, "value", count), count);
-  const block rows = rows_of_matrix(ctx, doubles_field(ctx, result, "gradient", count * base->n),
-                                    count, &self->gradients);
+  copy_rows(ctx, doubles_field(ctx, result, "gradient", count * base->n), count, base->n,
+            row_buffer_reserve(ctx, &self->gradients, count));
   UNPROTECT(4);
   fill(out.factor, 1, count);
-  for (size_t k = 0; k < count; k++) out.direction[k] = rows[k];
+  for (size_t k = 0; k < count; k++) out.direction[k] = self->gradients.rows[k];
 }
 
 cost *build_function_cost(context *ctx, SEXP spec, size_t n, size_t dim) {
@@ -187,7 +211,8 @@ cost *build_function_cost(context *ctx, SEXP spec, size_t n, size_t dim) {
       .base = {.ctx = ctx, .n = n, .dim = dim, .evaluate = evaluate_in_r, .least_block = R_BLOCK},
       .function = function_field(ctx, spec, "evaluate"),
       .x_names = R_NilValue,
-      .gradients = row_buffer_new(ctx, n)};
+      .gradients = row_buffer_new(ctx, n),
+      .generator = private_generator_new(ctx)};
   return &self->base;
 }
 
