@@ -1,19 +1,10 @@
 # How fits read on the screen.
 
-# Rounds outwards, so that the printed interval holds whenever the true one does.
-format_interval <- function(lower, upper, digits = 6) {
-  size <- max(abs(c(lower, upper)[is.finite(c(lower, upper))]), 0)
-  if (size == 0) {
-    return(paste0("[", lower, ", ", upper, "]"))
-  }
-  digits <- min(max(digits, ceiling(log10(size / (upper - lower))) + 1), max(digits, 10), 15)
-  unit <- 10^(floor(log10(size)) - digits + 1)
-  ends <- c(floor(lower / unit + 1e-5), ceiling(upper / unit - 1e-5)) * unit
-  paste0("[", toString(number(ends, digits)), "]")
-}
-
 # `x` has the fields lower, upper, guarantee and level.
 describe_guarantee <- function(x, subject = "The optimal value", digits = 6) {
+  if (has_crossed(x)) {
+    return(describe_crossing(x))
+  }
   if (!is.finite(x$lower) && !is.finite(x$upper)) {
     return("There are no bounds for this run.")
   }
@@ -45,7 +36,7 @@ print_largest <- function(values, digits, most = 20) {
 
 print_bounds <- function(x, subject = "The optimal value", digits = 6) {
   say(describe_guarantee(x, subject, digits))
-  if (isFALSE(x$converged)) say("The run ended before the bounds were as close as `tol` asks.")
+  if (isFALSE(x$converged)) say(describe_stop(x))
   for (note in x$notes) say(note)
 }
 
@@ -57,10 +48,12 @@ print_value <- function(x, digits) {
 
 print_fit <- function(x, digits, most) {
   say("Minimum of ", format(x$problem$risk), ", by ", x$method)
-  cat("\nSolution:\n")
-  print_largest(x$solution, digits, most)
-  cat("\n")
-  print_value(x, digits)
+  if (!has_no_feasible_point(x)) {
+    cat("\nSolution:\n")
+    print_largest(x$solution, digits, most)
+    cat("\n")
+    print_value(x, digits)
+  }
   print_bounds(x, digits = digits)
 }
 

@@ -10,12 +10,25 @@
 #' | `lower`, `upper` | Bounds on the optimal value. |
 #' | `guarantee`, `level` | How sure they are: see [smdrisk-package]. Exact ones have level 1. |
 #' | `samples`, `seconds` | The scenarios evaluated, and the time taken. |
-#' | `converged` | Whether `tol` was reached. |
+#' | `converged` | Whether `tol` was reached. `NA` for the paper's methods, which have none. |
+#' | `status` | Why the run stopped: see below. |
 #' | `trace` | A data frame of bounded length, with the progress of the run. |
 #' | `problem` | The [stochastic_program()] that was solved. |
 #' | `format_version` | Lets later releases read a saved fit. |
 #'
 #' Any other field that a solver's help page does not name is internal.
+#'
+#' | `status` | The run stopped because |
+#' |---|---|
+#' | `"converged"` | the bounds were within `tol` or `abs_tol`. |
+#' | `"time"` | it reached `max_time`. |
+#' | `"samples"` | it reached `max_samples`, or one of the paper's methods ran to its end. |
+#' | `"data used up"` | every row of a [sampler_observed()] had been used. |
+#' | `"rounding"` | double precision allowed no more progress. |
+#' | `"no feasible point"` | it met a limit before it found one. `solution` is then no solution. |
+#'
+#' A saved fit of format 1 has no `status`. Printed bounds are rounded outwards. Sampled bounds
+#' can cross by chance, and are then left as they are, with a warning.
 #'
 #' @param object,x A fit.
 #' @param parm Not used: the interval is for the optimal value.
@@ -40,8 +53,9 @@ NULL
 # `point` is the decision followed by the thresholds. `certificate` is plain data, of a class that
 # has a bounds_at() method. `method` names the solver in a few words, and `notes` are sentences to
 # print. `trace` has at least the columns samples and value, and lower and upper if it knows them.
+# `status` is one of the names in src/solver/status.c.
 new_fit <- function(problem, point, value, certificate, guarantee, level, samples, started,
-                    converged, trace, method, notes = NULL, ..., class = NULL) {
+                    converged, trace, method, notes = NULL, ..., status = NULL, class = NULL) {
   decision <- seq_len(problem$set$n)
   bounds <- bounds_at(certificate, level)
   structure(
@@ -49,8 +63,8 @@ new_fit <- function(problem, point, value, certificate, guarantee, level, sample
       solution = stats::setNames(point[decision], problem$names),
       thresholds = stats::setNames(point[-decision], threshold_names(problem$risk)),
       value = value, lower = bounds[[1]], upper = bounds[[2]], guarantee = guarantee, level = level,
-      samples = samples, seconds = now() - started, converged = converged, trace = trace, ...,
-      method = method, notes = c(problem$notes, notes), problem = problem,
+      samples = samples, seconds = now() - started, converged = converged, status = status,
+      trace = trace, ..., method = method, notes = c(problem$notes, notes), problem = problem,
       certificate = certificate, format_version = format_version
     ),
     class = c(class, "smdrisk_fit")
@@ -93,7 +107,8 @@ confint.smdrisk_fit <- function(object, parm, level = object$level, ...) {
     abort("Give the level by name, as in `confint(fit, level = ", number(parm[1]), ")`.")
   }
   if (!missing(level)) level <- check_level(level)
-  matrix(bounds_at(object$certificate, level), 1, 2,
-    dimnames = list("optimal value", c("lower", "upper"))
-  )
+  bounds <- bounds_at(object$certificate, level)
+  ends <- list(lower = bounds[1], upper = bounds[2])
+  if (has_crossed(ends)) warn(describe_crossing(ends))
+  matrix(bounds, 1, 2, dimnames = list("optimal value", names(ends)))
 }

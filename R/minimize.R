@@ -107,35 +107,8 @@ allowed_gap <- function(control, lower, upper) {
 }
 
 is_close_enough <- function(control, lower, upper) {
-  is.finite(upper - lower) && upper - lower <= allowed_gap(control, lower, upper)
-}
-
-why_it_stopped <- function(fit, control) {
-  sampler <- fit$problem$sampler
-  if (isTRUE(fit$timed_out) || seconds_left(control) <= 0.02 * min(control$max_time, 1e9)) {
-    paste0("at `max_time` (", number(control$max_time), " seconds)")
-  } else if (sampler$kind == "observed" && fit$samples >= nrow(sampler$data)) {
-    paste("when its", counted(fit$samples, "observed row"), "were used up")
-  } else if (is.finite(control$max_samples)) {
-    paste0("at `max_samples` (", whole_number(control$max_samples), ")")
-  } else {
-    "when rounding allowed no more progress"
-  }
-}
-
-warn_unless_converged <- function(fit, control) {
-  if (fit$converged || !has_tolerance(control)) {
-    return(fit)
-  }
-  warn(
-    "The run stopped ", why_it_stopped(fit, control), ", before the bounds were within `tol` (",
-    number(control$tol), "). They are still valid: ", format_interval(fit$lower, fit$upper), ".",
-    if (fit$lower <= 0 && fit$upper >= 0) {
-      " The optimum may be zero, where a relative `tol` cannot be met: set `abs_tol`."
-    },
-    wide_set_hint(fit)
-  )
-  fit
+  gap <- upper - lower
+  is.finite(gap) && gap >= 0 && gap <= allowed_gap(control, lower, upper)
 }
 
 # The lower bound carries noise, or rounding, across the whole set.

@@ -57,7 +57,7 @@ fit_of_run <- function(run, method, level, started, certificate, guarantee, note
   prox <- c(euclidean = "", entropy = " (entropy)", pnorm = " (p-norm)")[[run$setup$prox$kind]]
   fit <- new_fit(run$setup$problem, run[["point"]], run[["value"]], certificate, guarantee, level,
     samples = run$samples, started = started, converged = NA, trace = run$trace,
-    method = paste0(method, prox), notes = notes, ...
+    method = paste0(method, prox), notes = notes, status = "samples", ...
   )
   replace(fit, names(run$paths), run$paths)
 }

@@ -16,7 +16,7 @@ progress_reporter <- function(progress, max_samples = Inf, max_time = Inf, frame
     spent <- max(samples / max_samples, (now() - started) / max_time)
     status <- paste0(
       counted(samples, "sample"),
-      if (is.finite(upper - lower)) paste0(" | [", number(lower), ", ", number(upper), "]")
+      if (is.finite(upper - lower)) paste(" |", format_interval(lower, upper))
     )
     cli::cli_progress_update(
       id = bar, set = min(floor(1000 * spent), 999), status = status, .envir = frame

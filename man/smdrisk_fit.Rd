@@ -45,14 +45,27 @@ Every solver returns an \code{smdrisk_fit}: a list of plain data, which can be s
    \code{lower}, \code{upper} \tab Bounds on the optimal value. \cr
    \code{guarantee}, \code{level} \tab How sure they are: see \link{smdrisk-package}. Exact ones have level 1. \cr
    \code{samples}, \code{seconds} \tab The scenarios evaluated, and the time taken. \cr
-   \code{converged} \tab Whether \code{tol} was reached. \cr
+   \code{converged} \tab Whether \code{tol} was reached. \code{NA} for the paper's methods, which have none. \cr
+   \code{status} \tab Why the run stopped: see below. \cr
    \code{trace} \tab A data frame of bounded length, with the progress of the run. \cr
    \code{problem} \tab The \code{\link[=stochastic_program]{stochastic_program()}} that was solved. \cr
    \code{format_version} \tab Lets later releases read a saved fit. \cr
 }
 
 
-Any other field that a solver's help page does not name is internal.
+Any other field that a solver's help page does not name is internal.\tabular{ll}{
+   \code{status} \tab The run stopped because \cr
+   \code{"converged"} \tab the bounds were within \code{tol} or \code{abs_tol}. \cr
+   \code{"time"} \tab it reached \code{max_time}. \cr
+   \code{"samples"} \tab it reached \code{max_samples}, or one of the paper's methods ran to its end. \cr
+   \code{"data used up"} \tab every row of a \code{\link[=sampler_observed]{sampler_observed()}} had been used. \cr
+   \code{"rounding"} \tab double precision allowed no more progress. \cr
+   \code{"no feasible point"} \tab it met a limit before it found one. \code{solution} is then no solution. \cr
+}
+
+
+A saved fit of format 1 has no \code{status}. Printed bounds are rounded outwards. Sampled bounds
+can cross by chance, and are then left as they are, with a warning.
 }
 \examples{
 returns <- cbind(stock = c(0.08, 0.02, -0.07), bond = c(-0.01, 0.01, 0.02))

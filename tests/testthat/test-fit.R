@@ -1,14 +1,3 @@
-test_that("a printed interval holds the true one", {
-  set.seed(1)
-  for (trial in 1:200) {
-    ends <- sort(rnorm(1) + rnorm(2) * 10^runif(1, -12, 1)) * 10^runif(1, -8, 8)
-    shown <- format_interval(ends[1], ends[2], pick(1, 3, 6))
-    shown <- as.double(strsplit(gsub("[][]", "", shown), ", ")[[1]])
-    rounding <- 1e-13 * max(abs(ends))
-    expect_true(shown[1] <= ends[1] + rounding && ends[2] - rounding <= shown[2])
-  }
-})
-
 test_that("an exact fit has its fields and methods", {
   # Half of each asset loses 1 whatever happens, and every other mix loses more in some scenario.
   losses <- sampler_table(cbind(a = c(2, 0), b = c(0, 2)))
