@@ -1,10 +1,9 @@
 # What sets, samplers, costs and risk measures share: they are plain lists with a description.
 
 new_block <- function(family, kind, description, ...) {
-  structure(
-    list(kind = kind, description = description, ...),
-    class = c(paste0("smdrisk_", family), "smdrisk_block")
-  )
+  block <- list(kind = kind, description = description, ...)
+  class(block) <- c(sprintf("smdrisk_%s", family), "smdrisk_block")
+  block
 }
 
 #' @export
@@ -20,7 +19,11 @@ print.smdrisk_block <- function(x, ...) {
 
 # The names of the first argument that has `n` of them.
 first_names <- function(n, ...) {
-  Find(function(names) length(names) == n, list(...))
+  for (names in list(...)) {
+    if (length(names) == n) {
+      return(names)
+    }
+  }
 }
 
 # One field of each list in `items`, end to end.

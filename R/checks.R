@@ -49,8 +49,9 @@ check_numbers <- function(x, arg, n = NULL, min = -Inf, max = Inf, open = FALSE,
     abort("`", arg, "` must have length ", listed(unique(c(1, n)), "or"), ", not ", length(x), ".")
   }
   x <- as.double(x)
-  wrong <- which(!is_within(x, min, max, open, finite))
-  if (length(wrong) > 0) {
+  within <- is_within(x, min, max, open, finite)
+  if (!all(within)) {
+    wrong <- which(!within)
     kind <- if (finite) "finite numbers" else "numbers"
     abort(
       "`", arg, "` must hold ", trimws(paste(kind, describe_limits(min, max, open))),
@@ -106,10 +107,10 @@ check_flag <- function(x, arg) {
 }
 
 check_choice <- function(x, arg, choices) {
-  if (identical(x, choices)) {
+  if (length(x) != 1 && identical(x, choices)) {
     return(choices[1])
   }
-  if (!is.character(x) || length(x) != 1 || !x %in% choices) {
+  if (!is.character(x) || length(x) != 1 || is.na(match(x, choices))) {
     abort_argument(arg, listed(quoted(choices), "or", Inf), x)
   }
   x

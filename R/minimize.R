@@ -27,7 +27,8 @@
 #' @param tol The relative gap at which to stop: `upper - lower <= tol * max(|lower|, |upper|)`. By
 #'   default 1e-8 for an exact solve (0.005 without GLPK), and 0.02 otherwise. With `tol = 0` a
 #'   sampled run spends all of `max_samples`, and an exact one goes on until only rounding is left.
-#' @param level The confidence level of sampled bounds, between 0 and 1.
+#' @param level The confidence level of sampled bounds, between 0 and 1. An exact solve has no use
+#'   for it, and warns. The level of a CVaR goes in [risk_cvar()].
 #' @param max_samples,max_time Limits on the scenarios evaluated and on the seconds taken. A run
 #'   that reaches one before `tol` warns, and returns its best solution with valid bounds. An exact
 #'   solve always ends its first pass over the scenarios.
@@ -62,6 +63,7 @@ minimize_risk <- function(problem, tol = NULL, level = 0.95, max_samples = Inf, 
   control <- solver_control(
     problem, tol, level, max_samples, max_time, guarantee, chains, progress, abs_tol
   )
+  if (!missing(level)) warn_if_level_is_unused(control)
   if (!is.null(start)) control$start <- check_numbers(start, "start", problem$set$n)
   fit <- if (control$guarantee == "exact") {
     solve_exact_within_reach(problem, control, control[["start"]])
@@ -91,6 +93,18 @@ solver_control <- function(problem, tol = NULL, level = 0.95, max_samples = Inf,
     check_flag(progress, "progress"), control$max_samples, control$max_time, frame
   ))
   control
+}
+
+# Elsewhere `level` names the tail of a CVaR, and an exact solve has no other use for it.
+warn_if_level_is_unused <- function(control) {
+  if (control$guarantee == "exact") {
+    level <- number(control$level, 10)
+    warn(
+      "`level = ", level, "` has no effect: it is the confidence of sampled bounds, and this ",
+      "solve is exact. For the CVaR at that level, write `risk = risk_cvar(level = ", level, ")`.",
+      class = "smdrisk_unused_level"
+    )
+  }
 }
 
 default_tol <- function(guarantee) {

@@ -11,13 +11,14 @@ is_feasible <- function(limits) {
 # has none, but would have one without any single limit.
 smallest_conflict <- function(limits) {
   unless_feasible <- function(trial) if (is_feasible(trial)) limits else trial
+  n <- length(limits$lower)
+  # The upper bounds go first, since those by default only repeat what the budget says.
+  limits <- unless_feasible(replace(limits, "upper", list(rep(Inf, n))))
   for (field in c("caps", "rows")) {
     for (k in rev(seq_along(limits[[field]]))) {
       limits <- unless_feasible(replace(limits, field, list(limits[[field]][-k])))
     }
   }
-  n <- length(limits$lower)
-  limits <- unless_feasible(replace(limits, "upper", list(rep(Inf, n))))
   unless_feasible(replace(limits, "lower", list(rep(-Inf, n))))
 }
 
@@ -39,9 +40,7 @@ safe_number <- function(x, side) {
 # Sentences on how far a single limit would have to move.
 ways_out <- function(limits) {
   target <- limits$rows$target
-  others <- limits
-  others$rows$target <- NULL
-  best <- if (!is.null(target)) highest_return(others, target$coefficients)
+  best <- if (!is.null(target)) highest_return(without_target(limits), target$coefficients)
   c(
     if (!is.null(best)) {
       highest <- safe_number(best$reached, -1)
@@ -57,11 +56,27 @@ ways_out <- function(limits) {
   )
 }
 
+# A target far beyond every asset's return is at fault itself, whichever limit it runs into.
+check_target_is_sane <- function(limits) {
+  target <- limits$rows$target
+  hint <- if (!is.null(target)) {
+    return_units_hint(target$lower, "target_return", target$coefficients)
+  }
+  if (!is.null(hint) && is_feasible(without_target(limits))) {
+    abort(
+      "No portfolio reaches `target_return` (", number(target$lower), ").", hint,
+      ways_out(limits)[1],
+      class = "smdrisk_infeasible"
+    )
+  }
+}
+
 # Returns if there is no conflict.
 check_limits_agree <- function(limits) {
   if (!smdrisk_capabilities()$glpk || is_feasible(limits)) {
     return(invisible())
   }
+  check_target_is_sane(limits)
   conflict <- smallest_conflict(limits)
   culprits <- c(
     vapply(c(conflict$rows, conflict$caps), describe_limit, ""),

@@ -8,15 +8,16 @@ check_limits <- function(assets, lower, upper, budget, groups, linear, max_lever
                          max_turnover) {
   lower <- by_asset(lower, "lower", assets, default = 0, finite = FALSE)
   upper <- by_asset(upper, "upper", assets, default = 1, finite = FALSE)
-  crossed <- which(lower > upper | lower == Inf | upper == -Inf)[1]
-  if (!is.na(crossed)) {
+  crossed <- lower > upper | lower == Inf | upper == -Inf
+  if (any(crossed)) {
+    j <- which(crossed)[1]
     abort(
-      "No weight of ", quoted(assets[crossed]), " lies between its `lower` bound of ",
-      number(lower[crossed]), " and its `upper` bound of ", number(upper[crossed]), "."
+      "No weight of ", quoted(assets[j]), " lies between its `lower` bound of ", number(lower[j]),
+      " and its `upper` bound of ", number(upper[j]), ".", percent_hint(lower[j], "lower")
     )
   }
   if (!is.null(current)) current <- by_asset(current, "current", assets, default = 0)
-  list(
+  limits <- list(
     lower = lower, upper = upper, current = current,
     rows = c(
       list(budget_row(budget, lower, upper)), group_rows(groups, assets),
@@ -24,6 +25,8 @@ check_limits <- function(assets, lower, upper, budget, groups, linear, max_lever
     ),
     caps = distance_caps(max_leverage, current, max_turnover, length(assets))
   )
+  warn_of_percentages(limits, assets)
+  limits
 }
 
 limit_row <- function(label, coefficients, lower, upper) {
@@ -35,55 +38,9 @@ with_target <- function(limits, expected, target) {
   limits
 }
 
-asset_positions <- function(names, arg, assets) {
-  unknown <- setdiff(names, assets)
-  if (length(unknown) > 0) {
-    abort(
-      "`", arg, "` names ", listed(quoted(unknown)), ", but `returns` has no such asset. Its ",
-      "assets are ", listed(quoted(assets)), "."
-    )
-  }
-  shared <- intersect(names, assets[duplicated(assets)])
-  if (length(shared) > 0) {
-    abort(
-      "`", arg, "` names ", quoted(shared[1]), ", but columns ", listed(which(assets == shared[1])),
-      " of `returns` share that name. Rename them, or go by position."
-    )
-  }
-  if (anyDuplicated(names)) {
-    abort("`", arg, "` names ", quoted(names[duplicated(names)][1]), " more than once.")
-  }
-  match(names, assets)
-}
-
-# A table with one row or one column, or a list of single numbers, as a named vector.
-as_named_vector <- function(x) {
-  if (is.data.frame(x)) x <- as.matrix(x)
-  if (is.list(x) && all(lengths(x) == 1)) x <- unlist(x)
-  if (is.matrix(x) && min(dim(x)) == 1) {
-    along <- Find(Negate(is.null), rev(dimnames(x)[dim(x) == length(x)]))
-    x <- stats::setNames(as.vector(x), along)
-  }
-  x
-}
-
-# One number for each asset. Assets that are not named take the entry without a name, or `default`.
-by_asset <- function(x, arg, assets, default = NULL, finite = TRUE) {
-  x <- as_named_vector(x)
-  named <- nzchar(names(x))
-  if (!any(named)) {
-    return(check_numbers(x, arg, length(assets), finite = finite))
-  }
-  values <- check_numbers(x, arg, finite = finite)
-  if (sum(!named) > 1) {
-    abort("`", arg, "` has names, so only one entry may go without: the value for all the others.")
-  }
-  spread <- rep(c(values[!named], default, NA)[1], length(assets))
-  spread[asset_positions(names(x)[named], arg, assets)] <- values[named]
-  if (anyNA(spread)) {
-    abort("`", arg, "` has no value for ", listed(quoted(assets[is.na(spread)])), ".")
-  }
-  spread
+without_target <- function(limits) {
+  limits$rows$target <- NULL
+  limits
 }
 
 budget_row <- function(budget, lower, upper) {
@@ -91,11 +48,20 @@ budget_row <- function(budget, lower, upper) {
   if (length(budget) > 2 || is.unsorted(budget) || budget[1] == Inf || max(budget) == -Inf) {
     abort_argument("budget", "one number, or the least and then the greatest", budget)
   }
-  nearest <- min(max(sum(lower), min(budget)), max(budget))
-  if (is.finite(nearest)) {
-    check_total_is_reachable(list(lower = lower, upper = upper), nearest, "the `budget`")
-  }
+  check_budget_is_reachable(budget, lower, upper)
   limit_row("budget", rep(1, length(lower)), min(budget), max(budget))
+}
+
+check_budget_is_reachable <- function(budget, lower, upper) {
+  nearest <- min(max(sum(lower), min(budget)), max(budget))
+  if (is.finite(nearest) && (sum(lower) > nearest || sum(upper) < nearest)) {
+    hint <- percent_hint(max(lower), "lower") %||% if (nearest > 10) percent_hint(nearest, "budget")
+    tryCatch(check_total_is_reachable(list(lower = lower, upper = upper), nearest, "the `budget`"),
+      smdrisk_error = function(error) {
+        abort(conditionMessage(error), hint, class = "smdrisk_infeasible")
+      }
+    )
+  }
 }
 
 check_fields <- function(x, arg, required, optional = NULL) {
@@ -180,6 +146,9 @@ linear_rows <- function(linear, assets) {
 }
 
 distance_caps <- function(max_leverage, current, max_turnover, n) {
+  if (is.null(max_leverage) && is.null(max_turnover)) {
+    return(NULL)
+  }
   if (!is.null(max_turnover) && is.null(current)) {
     abort("`max_turnover` needs `current`, the weights that you hold now.")
   }

@@ -33,6 +33,10 @@ max_return_portfolio <- function(returns, max_risk, ...) {
   control <- series_control(model, "max_return_portfolio()")
   search <- search_for_cap(model, control, max_risk)
   fit <- dress_search(search, control)
+  if (search$best$expected_return >= search$top$reached - return_rounding(fit) &&
+        search$best$upper < max_risk - 1e-6 * abs(max_risk)) {
+    fit$notes <- c(fit$notes, report_slack_cap("`max_risk`", model$risk, max_risk, fit$risk))
+  }
   if (!fit$converged && has_tolerance(control)) {
     warn(
       "The search for the highest return stopped after ", counted(length(search$fits), "solve"),

@@ -11,7 +11,9 @@ series_control <- function(model, what, frame = parent.frame()) {
   check_expected_is_known(model, what)
   problem <- portfolio_problem(model, portfolio_set(model$limits))
   arguments <- c(list(problem, frame = frame), model$settings)
-  explaining_conflicts(model$limits, do.call(solver_control, arguments))
+  control <- explaining_conflicts(model$limits, do.call(solver_control, arguments))
+  if (!is.null(model$settings[["level"]])) warn_if_level_is_unused(control)
+  control
 }
 
 total_samples <- function(fits) {

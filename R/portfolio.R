@@ -7,9 +7,13 @@
 #' # Values for each asset
 #'
 #' `lower`, `upper`, `current` and `expected_returns` take one number for all assets, one for each
-#' in the order of the columns, or a named vector in any order. Assets that are not named take the
+#' in the order of the columns, a named vector in any order, or a table with a column of names and
+#' one of numbers. `current` may also be an earlier portfolio. Assets that are not named take the
 #' one entry without a name, as in `upper = c(0.1, SMI = 0.3)`, or else the default: 0 for `lower`
 #' and `current`, and 1 for `upper`. `expected_returns` has no such default.
+#'
+#' Weights, limits and returns are fractions: 0.4 is 40%. One that looks like a percentage draws a
+#' warning of class `smdrisk_units`.
 #'
 #' # Constraints
 #'
@@ -122,8 +126,18 @@ asset_names <- function(sampler) {
 }
 
 check_settings <- function(settings) {
+  if (length(settings) == 0) {
+    return(settings)
+  }
   given <- names(settings) %||% character(length(settings))
   wrong <- !given %in% names(formals(minimize_risk))[-1] | duplicated(given)
+  of_risk <- intersect(given, c("tail", "alpha", "beta", "confidence", "p"))
+  if (length(of_risk) > 0) {
+    abort(
+      "Unknown argument: `", of_risk[1], "`. The tail belongs to the risk measure, as in ",
+      "`risk = risk_cvar(tail = 0.01)` or `risk = risk_cvar(level = 0.99)`."
+    )
+  }
   do.call(check_dots_empty, settings[wrong], quote = TRUE)
   settings
 }

@@ -1,11 +1,21 @@
 # Numbers and lists, as messages and printouts give them.
 
+# format() is slow enough to show in the time of a small solve, so it gets only the numbers that
+# sprintf() would write in another way.
 number <- function(x, digits = 6) {
+  if (is.numeric(x) && !anyNA(x) && digits <= 15 && getOption("OutDec") == ".") {
+    size <- abs(x)
+    if (all(size == 0 | (size >= 1e-3 & size < 9 * 10^min(digits - 1, 4)))) {
+      return(sprintf("%.*g", as.integer(digits), x + 0))
+    }
+  }
   vapply(x, format, "", digits = digits, USE.NAMES = FALSE)
 }
 
-# format()'s own `big.mark` is slow enough to show in the time of a solve.
 whole_number <- function(x) {
+  if (length(x) == 1 && isTRUE(x >= 1 & x < 1e6 & x == floor(x))) {
+    return(if (x < 1000) sprintf("%d", x) else sprintf("%d,%03d", x %/% 1000, x %% 1000))
+  }
   text <- format(x, scientific = any(abs(x) >= 1e15), trim = TRUE, digits = 3)
   gsub("(^-?\\d{1,3}|\\G\\d{3})(?=(\\d{3})+(\\.|$))", "\\1,", text, perl = TRUE)
 }

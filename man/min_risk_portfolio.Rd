@@ -69,9 +69,13 @@ a confidence interval.
 }
 \section{Values for each asset}{
 \code{lower}, \code{upper}, \code{current} and \code{expected_returns} take one number for all assets, one for each
-in the order of the columns, or a named vector in any order. Assets that are not named take the
+in the order of the columns, a named vector in any order, or a table with a column of names and
+one of numbers. \code{current} may also be an earlier portfolio. Assets that are not named take the
 one entry without a name, as in \code{upper = c(0.1, SMI = 0.3)}, or else the default: 0 for \code{lower}
 and \code{current}, and 1 for \code{upper}. \code{expected_returns} has no such default.
+
+Weights, limits and returns are fractions: 0.4 is 40\%. One that looks like a percentage draws a
+warning of class \code{smdrisk_units}.
 }
 
 \section{Constraints}{

@@ -24,7 +24,8 @@ minimize_risk(
 default 1e-8 for an exact solve (0.005 without GLPK), and 0.02 otherwise. With \code{tol = 0} a
 sampled run spends all of \code{max_samples}, and an exact one goes on until only rounding is left.}
 
-\item{level}{The confidence level of sampled bounds, between 0 and 1.}
+\item{level}{The confidence level of sampled bounds, between 0 and 1. An exact solve has no use
+for it, and warns. The level of a CVaR goes in \code{\link[=risk_cvar]{risk_cvar()}}.}
 
 \item{max_samples, max_time}{Limits on the scenarios evaluated and on the seconds taken. A run
 that reaches one before \code{tol} warns, and returns its best solution with valid bounds. An exact

@@ -121,7 +121,7 @@ expect_cap_is_solved <- function(mandate) {
     return(FALSE)
   }
   cap <- least + 10^runif(1, -5, -2)
-  fit <- do.call(max_return_portfolio, c(mandate, max_risk = cap))
+  fit <- suppressMessages(do.call(max_return_portfolio, c(mandate, max_risk = cap)))
   expect_feasible(textbook_point(coef(fit), mandate), textbook_set(mandate))
   risk <- plain_risk(-drop(mandate$returns %*% coef(fit)), mandate$risk, mandate$prob)
   expected <- expected_of(mandate)

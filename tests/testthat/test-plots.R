@@ -55,6 +55,6 @@ test_that("a frontier is drawn with the single assets, and with its weights", {
   expect_equal(risks_of_assets(attr(frontier, "model")), unname(apply(-R, 2, plain_cvar, 0.05)))
   many <- efficient_frontier(daily_returns(40, 30), 3, lower = -0.05, upper = 0.1)
   expect_drawn(plot(many, "weights"), "22 others")
-  expect_drawn(plot(max_return_portfolio(R, 1), "bounds"), "Expected return")
+  expect_drawn(plot(max_return_portfolio(R, 0.025), "bounds"), "Expected return")
   expect_refusal(plot(frontier[1:2]), "as.data.frame")
 })

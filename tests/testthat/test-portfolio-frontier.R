@@ -8,7 +8,7 @@ test_that("the highest return under a cap agrees with the textbook program", {
 })
 
 test_that("a cap that does not bind gives the best asset, and the least cap the safest mix", {
-  loose <- max_return_portfolio(R, 1)
+  expect_message(loose <- max_return_portfolio(R, 0.2), "does not bind")
   expect_equal(unname(coef(loose)), as.double(1:5 == which.max(colMeans(R))))
   expect_false(summary(loose)$constraints$binding[2])
   idle <- expect_silent(max_return_portfolio(R, 0, budget = c(0, 1)))

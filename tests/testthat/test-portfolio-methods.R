@@ -50,7 +50,7 @@ test_that("the summary says which constraints bind", {
   expect_identical(shown$holdings$at[1:2], c("", "both"))
   expect_equal(shown$holdings$trade[1], -0.1)
   expect_output(print(shown), "turnover +0.2 +0.2 +yes")
-  expect_output(print(summary(max_return_portfolio(R, 1))), "highest possible expected return")
+  expect_output(print(summary(max_return_portfolio(R, 0.025))), "highest possible expected return")
 })
 
 test_that("predict() matches columns by name, or else by position", {

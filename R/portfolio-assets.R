@@ -1,0 +1,84 @@
+# Arguments that give a number for each asset.
+
+asset_positions <- function(names, arg, assets) {
+  unknown <- setdiff(names, assets)
+  if (length(unknown) > 0) {
+    abort(
+      "`", arg, "` names ", listed(quoted(unknown)), ", but `returns` has no such asset. Its ",
+      "assets are ", listed(quoted(assets)), "."
+    )
+  }
+  shared <- intersect(names, assets[duplicated(assets)])
+  if (length(shared) > 0) {
+    abort(
+      "`", arg, "` names ", quoted(shared[1]), ", but columns ", listed(which(assets == shared[1])),
+      " of `returns` share that name. Rename them, or go by position."
+    )
+  }
+  if (anyDuplicated(names)) {
+    abort("`", arg, "` names ", quoted(names[duplicated(names)][1]), " more than once.")
+  }
+  match(names, assets)
+}
+
+# A table of names and numbers, a table with one row or one column, a list of single numbers or a
+# portfolio, as a named vector.
+as_named_vector <- function(x, arg) {
+  if (inherits(x, "smdrisk_portfolio")) x <- x$solution
+  if (is.matrix(x) && is.character(x)) x <- utils::type.convert(as.data.frame(x), as.is = TRUE)
+  if (is.data.frame(x)) {
+    is_text <- vapply(x, function(column) is.character(column) | is.factor(column), NA)
+    if (any(is_text)) {
+      return(numbers_by_name(as.list(x), is_text, arg))
+    }
+    x <- as.matrix(x)
+  }
+  if (is.list(x) && all(lengths(x) == 1)) x <- unlist(x)
+  if (is.matrix(x) && min(dim(x)) == 1) {
+    along <- Find(Negate(is.null), rev(dimnames(x)[dim(x) == length(x)]))
+    x <- stats::setNames(as.vector(x), along)
+  }
+  x
+}
+
+# Of several columns of a kind, the header says which is meant.
+numbers_by_name <- function(columns, is_text, arg) {
+  is_number <- vapply(columns, is.numeric, NA)
+  pick <- function(among, headers, kind) {
+    found <- if (sum(among) == 1) which(among) else match(headers, tolower(names(columns)), 0)
+    found <- intersect(found, which(among))
+    if (length(found) == 0) {
+      abort(
+        "`", arg, "` must have one column of names and one of plain numbers, but it has ",
+        counted(sum(among), "column"), " of ", kind, ". Its columns are ",
+        listed(quoted(names(columns))), "."
+      )
+    }
+    columns[[found[1]]]
+  }
+  weights <- if (arg %in% c("current", "start")) c("weight", "weights", "estimate")
+  values <- pick(is_number, c(arg, weights), "numbers")
+  names <- as.character(pick(is_text, c("asset", "ticker", "symbol", "term", "name"), "text"))
+  blank <- which(is_blank(names))
+  if (length(blank) > 0) abort("Row ", blank[1], " of `", arg, "` names no asset.")
+  stats::setNames(values, names)
+}
+
+# One number for each asset. Assets that are not named take the entry without a name, or `default`.
+by_asset <- function(x, arg, assets, default = NULL, finite = TRUE) {
+  if (!is.numeric(x) || is.matrix(x)) x <- as_named_vector(x, arg)
+  named <- nzchar(names(x))
+  if (!any(named)) {
+    return(check_numbers(x, arg, length(assets), finite = finite))
+  }
+  values <- check_numbers(x, arg, finite = finite)
+  if (sum(!named) > 1) {
+    abort("`", arg, "` has names, so only one entry may go without: the value for all the others.")
+  }
+  spread <- rep(c(values[!named], default, NA)[1], length(assets))
+  spread[asset_positions(names(x)[named], arg, assets)] <- values[named]
+  if (anyNA(spread)) {
+    abort("`", arg, "` has no value for ", listed(quoted(assets[is.na(spread)])), ".")
+  }
+  spread
+}
