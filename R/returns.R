@@ -22,7 +22,7 @@
 returns_from_prices <- function(prices) {
   table <- read_table(prices, "prices")
   check_prices(table)
-  rows <- oldest_first(table)
+  rows <- oldest_first(table, "prices")
   later <- rows[-1]
   returns <- table$data[later, , drop = FALSE] / table$data[rows[-length(rows)], , drop = FALSE] - 1
   if (inherits(prices, c("zoo", "timeSeries"))) {
@@ -49,13 +49,13 @@ check_prices <- function(table) {
   }
 }
 
-oldest_first <- function(table) {
+oldest_first <- function(table, arg) {
   dates <- table$dates %||% rownames(table$data)
   if (is.null(dates) || (is.character(dates) && !holds_dates(dates))) {
     return(seq_len(nrow(table$data)))
   }
-  rows <- order_by_date(dates, "prices")
-  if (is.unsorted(rows)) inform("The rows of `prices` were put in order, from oldest to newest.")
+  rows <- order_by_date(dates, arg)
+  if (is.unsorted(rows)) inform("The rows of `", arg, "` were put in order, from oldest to newest.")
   rows
 }
 

@@ -35,8 +35,8 @@
 NULL
 
 # The one way in for scenario data. Gives `data`, a matrix of finite doubles, with `prob`, each
-# column's `lower`, `upper` and `mean`, any `dates`, and the number of rows `omitted`. `na` is NULL
-# for callers that have no such argument.
+# column's `lower`, `upper` and `mean`, any `dates`, the number of rows `omitted`, and if there are
+# some, which were `kept`. `na` is NULL for callers that have no such argument.
 as_scenarios <- function(data, arg, prob = NULL, na = NULL, of_returns = FALSE) {
   table <- read_table(data, arg, of_returns)
   warn_of_undated_rows(table, arg)
@@ -55,7 +55,7 @@ as_scenarios <- function(data, arg, prob = NULL, na = NULL, of_returns = FALSE) 
   if (!all(is.finite(scenarios$mean))) {
     abort("`", arg, "` holds numbers too large to add up. Rescale it.")
   }
-  c(scenarios, list(dates = table$dates[kept], omitted = sum(!kept)))
+  c(scenarios, list(dates = table$dates[kept], omitted = sum(!kept), kept = kept))
 }
 
 warn_of_undated_rows <- function(table, arg) {
