@@ -66,16 +66,22 @@ cost_two_stage <- function(first_cost, second_cost, technology, recourse, dir, r
   check_shape(stage$technology, "technology", size[["rows"]], size[["x"]], "first_cost")
   stage <- c(stage, row_reaches(dir, rhs, width, size[["rows"]]))
   stage <- c(stage, check_bounds(lower, upper, size[["y"]]))
-  random <- check_random(random, size)
-  stage <- place_random(add_penalty(stage, penalty), random)
-  limits <- check_cost_limits(range, lipschitz)
+  stage <- place_random(stage, check_random(random, size))
+  new_two_stage_cost(stage, penalty, range, lipschitz, names(first_cost))
+}
+
+# `stage` is complete but for the penalty, and is not checked.
+new_two_stage_cost <- function(stage, penalty, range, lipschitz, names) {
   description <- paste0(
-    "two stages, the second with ", counted(size[["y"]], "variable"), " and ",
-    counted(size[["rows"]], "linear constraint"), if (!is.null(penalty)) ", violated at a penalty"
+    "two stages, the second with ", counted(length(stage$second_cost), "variable"), " and ",
+    counted(length(stage$rhs), "linear constraint"),
+    if (!is.null(penalty)) ", violated at a penalty"
   )
+  stage <- add_penalty(stage, penalty)
+  limits <- check_cost_limits(range, lipschitz)
   new_cost("two_stage", description,
-    n = size[["x"]], dim = nrow(random), slow = TRUE, names = names(first_cost), stage = stage,
-    range = limits$range, lipschitz = limits$lipschitz
+    n = as.double(length(stage$first_cost)), dim = length(stage$part), slow = TRUE, names = names,
+    stage = stage, range = limits$range, lipschitz = limits$lipschitz
   )
 }
 
@@ -110,11 +116,17 @@ add_penalty <- function(stage, penalty) {
   over <- which(is.finite(stage$above) & is.finite(penalty))
   added <- length(short) + length(over)
   entries <- sparse_triplets(stage$recourse)
+  before <- stage$recourse$start
   stage$recourse <- sparse_from_triplets(
     c(entries$i, short, over), c(entries$j, stage$recourse$ncol + seq_len(added)),
     c(entries$value, rep(c(1, -1), c(length(short), length(over)))),
-    rows, stage$recourse$ncol + added
+    rows, stage$recourse$ncol + added,
+    keep_zeros = TRUE
   )
+  # The new entries end their rows, so a random one moves by as much as the start of its row.
+  own <- random_parts$part[stage$part] == "recourse"
+  moved <- stage$recourse$start - before
+  stage$place[own] <- stage$place[own] + moved[entries$i[stage$place[own]]]
   stage$second_cost <- c(stage$second_cost, penalty[c(short, over)])
   stage$lower <- c(stage$lower, rep(0, added))
   stage$upper <- c(stage$upper, rep(Inf, added))
