@@ -1,218 +1,249 @@
-# Bounds for a cost that solves a subproblem. One averaged cut can be a weak lower bound there, so a
-# short descent is followed by rounds of independent Latin hypercube tables. Their mean optimum
-# bounds the true one from below (Mak, Morton and Wood, 1999), and fresh tables judge the mean of
-# their solutions. Each bound gets its share of the error probability before its draws, so the best
-# ones hold together.
+# Bounds for a cost that solves a subproblem, in rounds that grow. Each round fixes a candidate, and
+# measures two things on independent stratified tables: its objective, on large tables that are only
+# evaluated, and its gap to the optimum, on small ones that are solved exactly. The mean of their
+# solutions is the next candidate. vignette("methods") derives the bounds.
 
 least_replicated_samples <- 2000
-least_round_samples <- 400
 
-# Observed rows cannot be drawn again.
 suits_tables <- function(problem, control) {
-  cost_plan(problem$cost)$replicates && problem$sampler$kind != "observed" &&
-    control$max_samples >= least_replicated_samples && smdrisk_capabilities()$glpk
+  cost_plan(problem$cost)$replicates
 }
 
 solve_with_tables <- function(problem, control) {
   sample_budget(problem, control)
-  if (control$guarantee == "asymptotic") {
-    solve_replicated(problem, control)
-  } else {
-    descend_from_table(problem, control)
+  # Observed rows cannot be drawn again.
+  affordable <- problem$sampler$kind != "observed" && smdrisk_capabilities()$glpk &&
+    control$max_samples >= least_replicated_samples
+  if (affordable && control$guarantee == "asymptotic") {
+    return(solve_replicated(problem, control))
   }
+  fit <- if (affordable) descend_from_table(problem, control) else solve_sampled(problem, control)
+  fit$notes <- c(fit$notes, draws_alone_note(problem))
+  fit
 }
 
 # A few tables bound nothing at a finite sample size, but one gives the descent a far better start.
 descend_from_table <- function(problem, control) {
-  table <- solve_table(24, list(
-    problem = problem, start = control[["start"]], seconds = seconds_left(control) / 5,
-    plan = list(accuracy = 0, each = min(control$max_samples / 10, 1200))
-  ))
-  control$start <- table$point[seq_len(problem$set$n)]
-  control$max_samples <- control$max_samples - table$samples
-  fit <- add_effort(solve_sampled(problem, control), list(table))
-  fit$trace$samples <- fit$trace$samples + table$samples
+  run <- new_table_run(problem, control)
+  run <- solve_one_table(run, 24, min(control$max_samples / 10, 1200), control)
+  control$start <- run$candidate[seq_len(problem$set$n)]
+  control$max_samples <- control$max_samples - run$samples
+  fit <- add_effort(solve_sampled(problem, control), list(run))
+  fit$trace$samples <- fit$trace$samples + run$samples
   fit
 }
 
 solve_replicated <- function(problem, control) {
-  run <- begin_with_descent(problem, control)
-  while (!run$converged && run$unspent > 0) {
-    plan <- plan_tables(run, control)
-    run$timed_out <- plan$timed_out
+  run <- find_first_candidate(new_table_run(problem, control), control)
+  repeat {
+    plan <- plan_table_round(run, control)
     if (plan$effort < least_round_samples) break
-    run <- run_table_round(run, plan, problem, control)
+    run <- run_table_round(run, plan, control)
+    if (run$converged || plan$last) break
   }
-  new_fit(problem, run$point, run$value, run$certificate, "asymptotic", control$level,
-    samples = run$samples, started = control$started, converged = run$converged, trace = run$trace,
-    method = listed(c(run$method, if (run$tables > 0) counted(run$tables, "sampled table"))),
-    notes = nonasymptotic_hint(problem), lp_seconds = run$lp_seconds, timed_out = run$timed_out
-  )
+  fit_of_table_run(run, plan, control)
 }
 
-begin_with_descent <- function(problem, control) {
-  share <- 1 / 4
-  budget <- control$max_samples
-  short <- control
-  short$level <- 1 - share * (1 - control$level)
-  short$max_samples <- ceiling(min(budget / 4, max(2000, if (is.finite(budget)) budget / 20)))
-  fit <- solve_sampled(problem, short)
-  point <- unname(c(fit$solution, fit$thresholds))
-  c(fit[c("value", "samples", "converged", "trace", "method", "lp_seconds")], list(
-    point = point, candidate = point, bounds = c(fit$lower, fit$upper), unspent = 1 - share,
-    certificate = structure(
-      list(descent = fit$certificate, share = share, lower = list()),
-      class = "smdrisk_replicated_bounds"
-    ),
-    pace = fit$samples / max(fit$seconds, 1e-3), tables = 0, effort = max(fit$samples, 500),
-    passes = min(10 + problem$set$n / 2, 50), table_noise = 0, timed_out = FALSE
-  ))
-}
-
-# The next round: its samples, its share of the error probability, and the number, size and accuracy
-# of the tables to solve. The clock counts only near `max_time`.
-plan_tables <- function(run, control) {
-  in_time <- 0.85 * run$pace * seconds_left(control)
-  left <- floor(min(control$max_samples - run$samples, in_time))
-  # With no tolerance, all rounds but the last only improve the start and measure the tables.
-  growth <- if (has_tolerance(control)) 3 else if (run$tables == 0) 2 else 30
-  effort <- growth * run$effort
-  if (run$tables == 0) effort <- min(effort, max(least_round_samples, ceiling(left / 5)))
-  last <- 2 * effort > left
-  if (last) effort <- left
-  count <- max(10, ceiling(0.7 * effort / (run$passes * 20000)))
-  each <- floor(0.9 * effort / count)
-  # A table that is cut short has a far weaker bound, so each has passes to spare.
-  rows <- max(2, floor(each / (1.7 * run$passes)))
-  rough <- min(0.01 * diff(run$bounds), 1e-3 * abs(run$value))
-  accuracy <- if (run$tables == 0) rough else 0.05 * run$table_noise / sqrt(rows)
+# `best` is the candidate with the narrowest interval so far, with its certificate.
+new_table_run <- function(problem, control) {
   list(
-    effort = effort, last = last, count = count, each = each, rows = rows,
-    timed_out = last && in_time < control$max_samples - run$samples,
-    share = run$unspent * if (last) 1 else if (has_tolerance(control)) 1 / 3 else 1 / 20,
-    accuracy = max(accuracy, 0.05 * allowed_gap(control, run$value, 0))
+    problem = problem, candidate = control[["start"]], best = NULL, bounds = c(-Inf, Inf),
+    converged = FALSE, samples = 0, lp_seconds = 0, rounds = 0, tables = 0, unspent = 1,
+    width = Inf, passes = min(10 + problem$set$n / 2, 40), unbounded = 0,
+    trace = data.frame(samples = 0, value = 0, lower = 0, upper = 0)[0, ]
   )
 }
 
-run_table_round <- function(run, plan, problem, control) {
+# A descent does most with few samples, but cannot step around an infeasible or an endless direction.
+find_first_candidate <- function(run, control) {
+  problem <- run$problem
+  run$listed <- list_scenarios(problem$sampler)
+  run$may_fail <- !is.null(run$listed) && !has_complete_recourse(problem$cost)
+  budget <- ceiling(min(control$max_samples / 4, 1000))
+  started <- now()
+  if (run$may_fail || is_unbounded(problem$set)) {
+    run <- solve_one_table(run, ceiling(budget / (2 * run$passes)), budget, control)
+  } else {
+    run <- descend_briefly(run, budget, control)
+  }
+  run$effort <- budget
+  run$pace <- max(run$samples, 1) / max(now() - started, 1e-3)
+  run
+}
+
+descend_briefly <- function(run, budget, control) {
+  share <- 1 / 50
+  short <- utils::modifyList(control, list(tol = 0, abs_tol = 0, max_samples = budget, chains = 1))
+  fit <- solve_sampled(run$problem, short)
+  run <- add_effort(run, list(fit))
+  run$candidate <- unname(c(fit$solution, fit$thresholds))
+  run$unspent <- run$unspent - share
+  run$method <- fit$method
+  offer_candidate(run, shared_certificate(fit$certificate, share), fit$value, FALSE, control)
+}
+
+solve_one_table <- function(run, rows, samples, control) {
+  samples <- min(samples, control$max_samples - run$samples)
+  table <- solve_table(rows, list(
+    problem = run$problem, start = run$candidate[seq_len(run$problem$set$n)], hard = run$hard,
+    tol = 1e-4, abs_tol = 0, each = samples, planned = samples, seconds = seconds_left(control) / 3
+  ))
+  run$candidate <- table$point
+  add_effort(run, list(table))
+}
+
+run_table_round <- function(run, plan, control) {
   before <- list(samples = run$samples, time = now())
-  solve <- list(start = run$candidate[seq_len(problem$set$n)], plan = plan)
-  tables <- run_jobs(rep(plan$rows, plan$count), solve_table, solve, 0.8, problem, run, control)
-  run <- learn_from_tables(add_effort(run, tables), tables, plan)
-  left <- plan$effort - (run$samples - before$samples)
-  if (!plan$last) left <- min(left, ceiling(0.3 * plan$effort))
-  judged <- judge_candidate(run, left, problem, control)
-  run <- judged$run
-  lower <- replicated_estimate(gather(tables, "lower"), judged$deviation / plan$rows, plan$share)
-  run$certificate$lower <- c(run$certificate$lower, list(lower))
-  upper <- replicated_estimate(judged$values, judged$deviation / judged$rows, plan$share)
-  if (estimate_bound(upper, (1 - control$level) / 2, 1) < run$bounds[2]) {
-    run$certificate$upper <- upper
-    run[c("point", "value")] <- list(run$candidate, upper$mean)
-  }
-  run$unspent <- run$unspent - plan$share
-  run$effort <- plan$effort
-  run$pace <- (run$samples - before$samples) / max(now() - before$time, 1e-3)
-  run$bounds <- bounds_at(run$certificate, control$level)
-  run$value <- min(max(run$value, run$bounds[1]), run$bounds[2])
-  run$converged <- has_tolerance(control) && is_close_enough(control, run$bounds[1], run$bounds[2])
-  run$trace[nrow(run$trace) + 1, ] <- c(run$samples, run$value, run$bounds)
-  run
-}
-
-learn_from_tables <- function(run, tables, plan) {
-  # The objective is convex, so the mean solution is at least as good as the average one.
-  run$candidate <- Reduce(`+`, lapply(tables, `[[`, "point")) / plan$count
-  run$table_noise <- stats::sd(gather(tables, "upper")) * sqrt(plan$rows)
-  passes <- gather(tables, "samples") / plan$rows
-  passes <- mean(ifelse(gather(tables, "converged"), passes, 1.5 * passes))
-  # Later tables start much nearer their optimum than the first ones did.
-  run$passes <- max(4, if (run$tables == 0) 0.75 * passes else passes)
-  run$tables <- run$tables + plan$count
-  run
-}
-
-# Spends `count` samples on the candidate. Small tables give poor thresholds, so it gets new ones.
-judge_candidate <- function(run, count, problem, control) {
-  judge <- function(rows, time_share) {
-    run_jobs(rows, judge_on_table, list(point = run$candidate), time_share, problem, run, control)
-  }
-  decision <- seq_len(problem$set$n)
-  if (length(run$candidate) > length(decision) && problem$ridge == 0) {
-    pilot <- judge(min(ceiling(count / 8), 20000), 0.3)
-    run <- add_effort(run, pilot)
-    count <- count - pilot[[1]]$samples
-    run$candidate[-decision] <- pilot[[1]]$thresholds %||% run$candidate[-decision]
-  }
-  batches <- max(20, ceiling(count / 20000))
-  rows <- diff(round(count * (0:batches) / batches))
-  results <- judge(rows, 1)
-  values <- gather(results, "value")
-  list(
-    run = add_effort(run, results), rows = mean(rows),
-    # The tables that ended in time need not be a fair sample.
-    values = if (length(values) == batches) values,
-    deviation = sqrt(mean(gather(results, "deviation")^2))
-  )
-}
-
-add_effort <- function(run, results) {
-  run$samples <- run$samples + sum(gather(results, "samples"))
-  run$lp_seconds <- run$lp_seconds + sum(gather(results, "lp_seconds"))
-  run
-}
-
-# One job for each entry of `rows`, all within `time_share` of the time that is left.
-run_jobs <- function(rows, work, shared, time_share, problem, run, control) {
-  if (!is.null(control$report)) control$report(run$samples, run$bounds[1], run$bounds[2])
-  seconds <- seconds_for_each(rows, time_share * seconds_left(control))
-  spread_over_workers(as.list(rows), work, c(shared, list(problem = problem, seconds = seconds)))
-}
-
-# Its lower bound is certain for the table, however early the solve is stopped.
-solve_table <- function(rows, shared) {
-  problem <- shared$problem
-  problem$sampler <- table_of(summarize_columns(draw_scenarios(problem$sampler, rows, TRUE)))
-  fit <- solve_exact(problem, list(
-    tol = 1e-7, abs_tol = shared$plan$accuracy, max_samples = shared$plan$each, started = now(),
-    max_time = shared$seconds
-  ), shared$start)
-  c(
-    fit[c("lower", "upper", "samples", "converged", "lp_seconds")],
-    list(point = unname(c(fit$solution, fit$thresholds)))
-  )
-}
-
-judge_on_table <- function(rows, shared) {
-  .Call(C_stratified_value, c(shared, list(count = rows, seed = stream_seed())))
-}
-
-# The mean of independent values, for Student's interval. Stratified tables can all agree and still
-# be off by a part of one row, so their spread counts as at least what `one_row` typically moves.
-replicated_estimate <- function(values, one_row, share) {
-  if (length(values) < 2 || !all(is.finite(c(values, one_row)))) {
-    return(NULL)
-  }
-  noise <- max(stats::sd(values), one_row) / sqrt(length(values))
-  list(mean = mean(values), noise = noise, freedom = length(values) - 1, share = share)
-}
-
-# `side` is -1 for a lower bound and 1 for an upper one. The last term allows for rounding.
-estimate_bound <- function(estimate, error, side) {
-  if (is.null(estimate)) {
-    return(side * Inf)
-  }
-  quantile <- stats::qt(estimate$share * error, estimate$freedom, lower.tail = FALSE)
-  estimate$mean + side * (quantile * estimate$noise + 1e-12 * abs(estimate$mean))
-}
-
-# The upper bound is always that of the fit's own solution.
-#' @export
-bounds_at.smdrisk_replicated_bounds <- function(certificate, level) {
-  error <- (1 - level) / 2
-  own <- sampled_bounds(certificate$descent, certificate$share * error, certificate$share * error)
-  sort(c(
-    max(own[1], vapply(certificate$lower, estimate_bound, 0, error, -1)),
-    if (is.null(certificate$upper)) own[2] else estimate_bound(certificate$upper, error, 1)
+  run <- settle_candidate(run, plan, control)
+  spent <- run$samples - before$samples - if (plan$whole) nrow(run$listed$data) else 0
+  room <- min(plan$effort - spent, control$max_samples - run$samples)
+  shared <- c(plan[c("tol", "abs_tol", "planned")], list(
+    start = run$candidate[seq_len(run$problem$set$n)], point = if (run$settled) run$candidate,
+    hard = run$hard, each = min(plan$each, floor(0.95 * room / plan$count))
   ))
+  tables <- run_table_jobs(rep(plan$rows, plan$count), solve_table, shared, 0.85, run, control)
+  run <- check_tables_bounded(add_effort(run, tables), tables, plan)
+  run$pace <- (run$samples - before$samples) / max(now() - before$time, 1e-3)
+  judged <- judge_candidate(run, plan, tables, room - sum(gather(tables, "samples")), control)
+  run <- judged$run
+  certificate <- NULL
+  if (length(judged$batches) > 0) {
+    factors <- independent_factors(run$problem$sampler)
+    certificate <- round_certificate(tables, judged$batches, factors, plan$share)
+    run <- offer_candidate(run, certificate, certificate$value$mean, plan$whole, control)
+    run$converged <- has_tolerance(control) && is_trusted(run, judged$batches) &&
+      is_close_enough(control, run$bounds[1], run$bounds[2])
+  }
+  learn_from_round(run, plan, tables, judged$batches, certificate)
+}
+
+# Makes the candidate feasible on a list, and gives it thresholds from more rows than a small table
+# has. It is `settled` if it can be judged.
+settle_candidate <- function(run, plan, control) {
+  if (run$may_fail) {
+    extremes <- utils::head(run$listed$extremes, ceiling(plan$effort / 20))
+    run <- meet_rows(run, extremes, plan, control)
+  }
+  if (plan$whole) run <- meet_rows(run, run$listed$data, plan, control)
+  run$settled <- !is.null(run$candidate) && (!is.null(run$loss) || !(run$may_fail || plan$whole))
+  problem <- run$problem
+  decision <- seq_len(problem$set$n)
+  if (!run$settled || length(run$candidate) == length(decision) || problem$ridge > 0) {
+    return(run)
+  }
+  pilot <- list(loss = run$loss, prob = run$listed$prob)
+  if (!plan$whole) {
+    rows <- min(ceiling(plan$effort / 16), 5 * most_table_rows)
+    data <- draw_scenarios(problem$sampler, rows, TRUE)
+    pilot <- table_losses(problem, run$candidate, data, seconds_left(control) / 4)
+    run <- add_effort(run, list(pilot))
+  }
+  if (!is.null(pilot$loss)) {
+    run$candidate[-decision] <- risk_and_thresholds(pilot$loss, problem$risk, pilot$prob)$thresholds
+  }
+  run
+}
+
+# Spends `count` samples on the candidate's objective, in `batches`. Near `max_time` they come in
+# waves, each within the time that is left. The batches that ended in time need not be a fair sample,
+# so a wave counts only if all of it did.
+judge_candidate <- function(run, plan, tables, count, control) {
+  if (!run$settled) {
+    return(list(run = run))
+  }
+  shared <- list(point = run$candidate, ceiling = max(gather(tables, "greatest"), -Inf))
+  if (plan$whole) {
+    score <- score_losses(run$problem, shared$point, run$loss, run$listed$prob, shared$ceiling)
+    return(list(run = run, batches = list(c(score, rows = length(run$loss), whole = TRUE))))
+  }
+  in_time <- function() floor((run$judging_pace %||% run$pace) * seconds_left(control))
+  if (plan$last) count <- control$max_samples - run$samples
+  count <- max(min(count, in_time()), 0)
+  size <- min(max(least_batches, ceiling(count / most_table_rows)), count)
+  waiting <- diff(round(count * (0:size) / max(size, 1)))
+  batches <- list()
+  while (length(waiting) > 0 && 1.2 * waiting[1] < in_time()) {
+    wave <- seq_len(max(1, sum(cumsum(waiting) <= 0.6 * in_time())))
+    started <- now()
+    results <- run_table_jobs(waiting[wave], judge_on_table, shared, 1, run, control)
+    run <- add_effort(run, results)
+    run$judging_pace <- sum(gather(results, "samples")) / max(now() - started, 1e-3)
+    if (length(gather(results, "value")) == length(wave)) batches <- c(batches, results)
+    waiting <- waiting[-wave]
+  }
+  list(run = run, batches = if (length(batches) > 1) batches)
+}
+
+independent_factors <- function(sampler) {
+  switch(sampler$kind,
+    product = length(sampler$parts),
+    uniform = ,
+    normal = ,
+    signs = sampler$dim,
+    1
+  )
+}
+
+# The variance of a tail is understated until many draws have fallen in it.
+is_trusted <- function(run, batches) {
+  needed <- max(1000, 100 / .Call(C_thinnest_tail, run$problem["risk"]))
+  isTRUE(batches[[1]]$whole) || sum(gather(batches, "rows")) >= needed
+}
+
+# Both ends always come from one candidate. One that was `checked` on a whole list beats any other.
+offer_candidate <- function(run, certificate, value, checked, control) {
+  bounds <- bounds_at(certificate, control$level)
+  width <- if (bounds[1] <= bounds[2]) bounds[2] - bounds[1] else Inf
+  rank <- if (run$may_fail) checked - isTRUE(run$best$checked) else 0
+  if (is.null(run$best) || rank > 0 || (rank == 0 && width <= run$best$width)) {
+    run$best <- list(
+      point = run$candidate, value = value, certificate = certificate, width = width,
+      checked = checked
+    )
+    run$bounds <- bounds
+  }
+  run$shares <- c(run$shares, certificate$share)
+  run$trace[nrow(run$trace) + 1, ] <- c(run$samples, run$best$value, run$bounds)
+  run
+}
+
+# A small table can be unbounded by chance. All the tables of a large round are not.
+check_tables_bounded <- function(run, tables, plan) {
+  run$unbounded <- sum(gather(tables, "unbounded"))
+  if (run$unbounded == plan$count && (plan$last || plan$rows >= most_table_rows / 4)) {
+    abort(
+      "The problem is unbounded: its objective falls without end on each of ",
+      counted(plan$count, "sampled table"), " of ", counted(plan$rows, "scenario"), ", so it has ",
+      "no finite optimum. Bound the decisions, or add the missing constraint."
+    )
+  }
+  run
+}
+
+fit_of_table_run <- function(run, plan, control) {
+  problem <- run$problem
+  status <- if (run$converged) "converged" else plan$limit
+  best <- run$best
+  if (is.null(best)) {
+    # No plan was judged, so one counts as feasible only if no list says otherwise.
+    if (is.null(run$candidate) || run$may_fail) status <- "no feasible point"
+    size <- problem$set$n + length(threshold_names(problem$risk))
+    best <- list(
+      point = if (status == "no feasible point") rep(NA_real_, size) else run$candidate,
+      value = NA_real_, certificate = exact_certificate(-Inf, Inf)
+    )
+  }
+  notes <- c(
+    nonasymptotic_hint(problem), if (!isTRUE(best$checked)) draws_alone_note(problem),
+    if (run$unbounded > 0 && !is.finite(best$width %||% Inf)) {
+      "Some sampled tables were unbounded, so the problem may have no finite optimum."
+    }
+  )
+  new_fit(problem, best$point, best$value, best$certificate, "asymptotic", control$level,
+    samples = run$samples, started = control$started, converged = run$converged, trace = run$trace,
+    method = listed(c(
+      run$method, if (run$tables > 0 || is.null(run$method)) counted(run$tables, "sampled table")
+    )),
+    notes = notes, lp_seconds = run$lp_seconds, status = status, shares = run$shares
+  )
 }

@@ -18,6 +18,5 @@ rsa(problem, 3, step = 0.1, trace = TRUE)
 evaluate_solution(problem, c(0.5, 0.5), 40)
 
 problem <- stochastic_program(distance, set, sampler_uniform(c(0, 0), 1))
-judge_on_table(4, list(problem = problem, point = c(0.5, 0.5), seconds = Inf))
 problem$sampler <- sampler_table(diag(2))
 minimize_risk(problem)

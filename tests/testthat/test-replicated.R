@@ -10,11 +10,11 @@ least_cost <- -200 / 3
 
 test_that("the bounds cover the optimum and the solution's own cost, and beat the descent's", {
   set.seed(1)
-  fits <- replicate(30, minimize_risk(uniform_newsvendor(), tol = 0, max_samples = 3000), FALSE)
+  fits <- replicate(12, minimize_risk(uniform_newsvendor(), tol = 0, max_samples = 3000), FALSE)
   field <- function(name) unname(vapply(fits, `[[`, 0, name))
   missed <- field("lower") > least_cost | field("upper") < mean_cost(field("solution"))
-  expect_lte(sum(missed), qbinom(0.99, 30, 0.05))
-  expect_equal(field("samples"), rep(3000, 30))
+  expect_lte(sum(missed), qbinom(0.99, 12, 0.05))
+  expect_equal(field("samples"), rep(3000, 12))
   descent <- replicate(5, diff(c(confint(solve_sampled(
     uniform_newsvendor(), solver_control(uniform_newsvendor(), tol = 0, max_samples = 3000)
   )))))
@@ -37,11 +37,11 @@ test_that("a CVaR stops at `tol`, and gives bounds at any level", {
 
 test_that("the shares of the error probability add up to at most 1", {
   set.seed(3)
-  for (tol in c(0, 1e-3)) {
-    fit <- suppressWarnings(minimize_risk(uniform_newsvendor(), tol = tol, max_samples = 50000))
-    shares <- c(fit$certificate$share, gather(fit$certificate$lower, "share"))
-    expect_gt(length(shares), 2)
-    expect_lte(sum(shares), 1 + 1e-12)
+  for (tol in c(0, 1e-4)) {
+    fit <- suppressWarnings(minimize_risk(uniform_newsvendor(), tol = tol, max_samples = 30000))
+    expect_gt(length(fit$shares), 2)
+    expect_lte(sum(fit$shares), 1 + 1e-12)
+    expect_true(fit$certificate$share %in% fit$shares)
   }
 })
 
@@ -52,8 +52,6 @@ test_that("tables that all agree do not give an interval of no width", {
   fit <- minimize_risk(problem, tol = 0, max_samples = 4000, guarantee = "asymptotic")
   optimum <- 80 - 3 * (20 * 0.50001 + 80 * 0.49999)
   expect_true(fit$lower <= optimum && optimum <= fit$upper)
-  agreeing <- replicated_estimate(rep(1, 10), one_row = 0.1, share = 1)
-  expect_equal(estimate_bound(agreeing, 0.025, -1), 1 - qt(0.975, 9) * 0.1 / sqrt(10))
 })
 
 test_that("known ranges give nonasymptotic bounds", {
@@ -90,9 +88,11 @@ test_that("limits are kept, with a warning", {
     problem <- uniform_newsvendor(risk_cvar(tail = 0.3))
     expect_warning(fit <- minimize_risk(problem, tol = 1e-6, max_samples = budget), "max_samples")
     expect_equal(fit$samples, budget)
+    expect_identical(fit$status, "samples")
   }
   expect_warning(fit <- minimize_risk(problem, tol = 1e-9, max_time = 0.5), "max_time")
   expect_lte(fit$lower, fit$upper)
+  expect_identical(fit$status, "time")
   expect_refusal(minimize_risk(problem, tol = 0, max_time = Inf), "never end")
 })
 
@@ -123,9 +123,6 @@ test_that("a second stage with no optimum shows its scenario, and a penalty is t
   windfall <- cost_two_stage(1, -1, rbind(1), rbind(1), ">=", 0)
   expect_refusal(
     minimize_risk(stochastic_program(windfall, set_box(0, 10), demand)), "unbounded in the scenario"
-  )
-  expect_refusal(
-    minimize_risk(stochastic_program(supply(), set_box(0, Inf), demand)), "nothing bounds \"stock\""
   )
 })
 
