@@ -54,7 +54,7 @@ constant_names <- c("L", "M1", "M2", "M_star", "D", "mu_omega", "M_omega", "mu_f
 
 # What the engine needs to place a run. D is measured from the start if `from_start`.
 mirror_setup <- function(problem, prox, start, from_start, constants = NULL) {
-  check_problem(problem)
+  check_piecewise(check_problem(problem)$risk, "Each of the paper's algorithms")
   prox <- check_choice(prox, "prox", c("euclidean", "entropy", "pnorm"))
   made_for <- attr(constants, "prox") %||% prox
   if (!identical(made_for, prox)) {

@@ -45,6 +45,8 @@ check_problem <- function(problem) {
 # With `columns`, integers, variable j meets entry columns[j] of the scenario.
 new_problem <- function(cost, set, sampler, risk, ridge = 0, columns = NULL) {
   n <- set$n
+  check_risk_fits(risk, cost, sampler)
+  sampler <- in_time_order(sampler, risk, "data")
   check_dimensions(cost, n, if (is.null(columns)) sampler$dim else length(columns))
   if (!is.null(cost$lipschitz)) cost$lipschitz <- check_numbers(cost$lipschitz, "lipschitz", n)
   of_scenarios <- if (cost$of_product && is.null(columns)) sampler$names

@@ -1,21 +1,60 @@
 #' Risk measures
 #'
-#' A risk measure turns a random loss \eqn{Z} into one number, and smaller is better.
-#'
-#' * `risk_mean()`: the expected loss.
-#' * `risk_cvar()`: the conditional value at risk, or expected shortfall: the mean loss over the
-#'   worst `tail` of the outcomes. A scenario on the boundary counts in part. `tail = 1` is the
-#'   mean.
-#' * `risk_spectral()`: the sum of `weights[k]` times the CVaR at `tails[k]`.
-#' * `risk_oce()`: the optimized certainty equivalent, the least of \eqn{t + E u(Z - t)} over
-#'   \eqn{t}. It is finite only if the slopes of \eqn{u} start at or below 1 and end at or above 1.
-#' * `risk_utility()`: the expected disutility \eqn{E u(Z)}.
-#'
-#' Here \eqn{u} is convex, nondecreasing and piecewise linear, with \eqn{u(0) = 0}. Risk measures
+#' A risk measure turns a random loss \eqn{Z} into one number, and smaller is better. Risk measures
 #' can be added, and multiplied by numbers that are not negative.
 #'
-#' Each CVaR and each certainty equivalent has a *threshold* \eqn{t}, which a solver finds along
-#' with the decision. That of a CVaR is the value at risk.
+#' @section Measures for any cost and sampler:
+#'
+#' | Function | Value | Use it |
+#' |---|---|---|
+#' | `risk_mean()` | `E Z` | when only the average matters |
+#' | `risk_cvar()` | the mean loss over the worst `tail` | as the usual tail risk; it is fastest |
+#' | `risk_spectral()` | the sum of `weights` times the CVaRs at `tails` | to weigh several tails |
+#' | `risk_oce()` | the least over `t` of `t + E u(Z - t)` | for a disutility, in units of loss |
+#' | `risk_utility()` | `E u(Z)` | to penalise losses beyond fixed levels |
+#' | `risk_entropic()` | `log(E exp(aversion Z)) / aversion` | for constant absolute risk aversion |
+#' | `risk_evar()` | the least over `t > 0` of `t log(E exp(Z / t) / tail)` | to stress extremes |
+#' | `risk_distortion()` | the mean, with `P(Z > z)` replaced by `g(P(Z > z))` | to price a tail |
+#'
+#' The CVaR is the conditional value at risk, or expected shortfall. A scenario on the boundary of
+#' its tail counts in part. The EVaR, or entropic value at risk, lies between the CVaR of the same
+#' tail and the worst loss. With `tail = 1` both are the mean.
+#'
+#' The disutility \eqn{u} is convex, nondecreasing and piecewise linear, with \eqn{u(0) = 0}. The
+#' optimized certainty equivalent `risk_oce()` is finite only if its slopes start at or below 1 and
+#' end at or above 1. It has a *threshold* \eqn{t}, which a solver finds along with the decision.
+#' So has each CVaR: the value at risk.
+#'
+#' Entropic risk and the EVaR are infinite for losses whose tail is heavier than exponential, as
+#' for Student's or the lognormal distribution. A distortion can be too, if `g` is infinitely steep
+#' at 0. On a table they are always finite. A sampled run warns if its draws suggest such a tail.
+#'
+#' @section Measures for finitely many scenarios:
+#'
+#' | Function | Value | Use it | Cost |
+#' |---|---|---|---|
+#' | `risk_worst()` | the greatest loss of positive probability | for stress scenarios | any |
+#' | `risk_sd()` | `sqrt(E (Z - E Z)^2)` | for Markowitz's portfolios | linear |
+#' | `risk_semideviation()` | `(E max(Z - E Z, 0)^order)^(1 / order)` | to ignore gains | linear |
+#' | `risk_mad()` | `E abs(Z - E Z)` | for a spread that outliers move less | linear |
+#' | `risk_gini()` | `E abs(Z - Z')`, for an independent copy `Z'` | likewise, by rank | linear |
+#' | `risk_drawdown()` | `risk` of the falls from the running peak | when order matters | linear |
+#'
+#' The last five are refused with any other cost, since the problem need not be convex. All six are
+#' solved exactly: to use one with a simulator, draw a table and give it to [sampler_table()].
+#'
+#' A drawdown reads the rows as periods, whose returns are minus the losses. With \eqn{Y_t} the sum
+#' of the first \eqn{t} returns and \eqn{Y_0 = 0}, drawdown \eqn{t} is
+#' \eqn{\max(Y_0, \dots, Y_t) - Y_t}{max(Y_0, ..., Y_t) - Y_t}. So `risk_drawdown(risk_worst())` is
+#' the maximum drawdown, and `risk_drawdown(risk_mean())` the average one. Dated rows are put in
+#' time order. Probabilities weigh the drawdowns, and leave the path as it is.
+#'
+#' @section Where other packages differ:
+#' * A table is taken as the distribution, so means divide by the number of rows `m`. [stats::sd()]
+#'   and some packages divide by `m - 1`, and average Gini's differences over `m (m - 1)` pairs.
+#' * The MAD is the mean deviation from the mean, unlike [stats::mad()]. Riskfolio-Lib's is half of
+#'   it, which is `risk_semideviation(1)`.
+#' * Drawdowns add returns up. Those of compounded wealth are not convex in the weights.
 #'
 #' @param tail The probability of the tail, above 0 and at most 1. Above 0.5 it must be given by
 #'   name, since other packages read a number such as 0.95 as the level.
@@ -23,12 +62,25 @@
 #' @param tails,weights Vectors of equal length: tail probabilities, and weights of at least 0.
 #' @param slopes The slopes of \eqn{u} from left to right: at least 0, and never falling.
 #' @param knots The rising points at which the slope changes, one fewer than `slopes`.
-#' @return An object of class `smdrisk_risk`: a list of plain data.
-#' @seealso [risk_value()] computes a risk measure.
+#' @param aversion One number above 0, for each unit of loss. Near 0 the measure is the mean plus
+#'   `aversion / 2` times the variance, and as it grows the measure nears the worst loss.
+#' @param g A vectorised function of probabilities that is concave, and rises from `g(0) = 0` to
+#'   `g(1) = 1`. It is checked on a grid, and again wherever it is used. The variables that it names
+#'   are copied, so later changes to them have no effect, and it can be saved.
+#' @param order 1 or 2.
+#' @param risk A risk measure made of those for any cost.
+#' @return An object of class `smdrisk_risk`: a list that [saveRDS()] can save.
+#' @seealso [risk_value()] computes a risk measure, and [risk_eprm()] builds one from matrices.
 #' @examples
 #' 0.1 * risk_mean() + 0.9 * risk_cvar(tail = 0.1)
 #' risk_spectral(tails = c(0.01, 0.1, 1), weights = c(0.2, 0.3, 0.5))
 #' risk_oce(slopes = c(0.5, 1, 4), knots = c(0, 0.02))
+#'
+#' losses <- -diff(log(EuStockMarkets[, "DAX"]))
+#' risk_value(losses, risk_evar(tail = 0.05))
+#' risk_value(losses, risk_distortion(function(u) pnorm(qnorm(u) + 1)))
+#' risk_value(losses, risk_mean() + 2 * risk_semideviation())
+#' risk_value(losses, risk_drawdown(risk_worst()))
 #' @name risks
 NULL
 
@@ -60,7 +112,7 @@ merge_equal_terms <- function(terms) {
   merged
 }
 
-risk_of_term <- function(kind, label, thresholds, ...) {
+risk_of_term <- function(kind, label, thresholds = character(), ...) {
   new_risk(terms = list(list(kind = kind, weight = 1, label = label, thresholds = thresholds, ...)))
 }
 
@@ -78,13 +130,17 @@ risk_mean <- function() {
   new_risk(mean = 1)
 }
 
+describe_tail <- function(tail) {
+  if (tail < 1e-12) abort("A tail probability must be at least 1e-12, not ", number(tail), ".")
+  # Most readers would take "CVaR 95%" for the worst 5%.
+  paste0(if (tail > 0.5) "of the worst ", percent(tail))
+}
+
 cvar_at <- function(tail) {
   if (tail == 1) {
     return(risk_mean())
   }
-  if (tail < 1e-12) abort("A tail probability must be at least 1e-12, not ", number(tail), ".")
-  # Most readers would take "CVaR 95%" for the worst 5%.
-  share <- paste0(if (tail > 0.5) "of the worst ", percent(tail))
+  share <- describe_tail(tail)
   risk_of_term("cvar", paste("CVaR", share), paste("VaR", share),
     tail = tail, slopes = c(0, 1 / tail), knots = 0
   )
@@ -101,31 +157,37 @@ check_fraction <- function(x, arg, excluded) {
   x
 }
 
-#' @rdname risks
-#' @export
-risk_cvar <- function(tail = 0.05, level = 1 - tail) {
+# The tail that the caller of the constructor `name` meant. `tail` and `level` are its arguments,
+# and `stated` says whether each was given.
+chosen_tail <- function(name, tail, level, stated) {
   # Matching against `...` alone spells out the names that came through a caller's own dots.
-  given <- names(match.call(function(...) NULL, sys.call(), envir = parent.frame()))
-  has_tail <- !missing(tail)
+  given <- names(match.call(function(...) NULL, sys.call(sys.parent()), envir = parent.frame(2)))
   tail <- check_fraction(tail, "tail", 0)
-  if (!missing(level)) {
+  if (stated[2]) {
     level <- check_fraction(level, "level", 1)
-    if (has_tail && abs(tail + level - 1) > 1e-12) {
+    if (stated[1] && abs(tail + level - 1) > 1e-12) {
       abort(
         "`tail = ", number(tail), "` and `level = ", number(level), "` disagree: they must sum to ",
         "1. Give only one of them."
       )
     }
     # 1 - 0.95 is not 0.05 in binary.
-    if (!has_tail) tail <- round(1 - level, 15)
+    if (!stated[1]) tail <- round(1 - level, 15)
   } else if (tail > 0.5 && !any(startsWith("tail", as.character(given)) & nzchar(given))) {
-    if (tail == 1) abort("`risk_cvar(1)` is unclear. For the mean, write `tail = 1`.")
+    if (tail == 1) abort("`", name, "(1)` is unclear. For the mean, write `tail = 1`.")
     abort(
-      "Packages disagree on what `risk_cvar(", number(tail), ")` means. Write `level = ",
+      "Packages disagree on what `", name, "(", number(tail), ")` means. Write `level = ",
       number(tail), "` for the worst ", percent(1 - tail), " of the outcomes, or `tail = ",
       number(tail), "` for the worst ", percent(tail), "."
     )
   }
+  tail
+}
+
+#' @rdname risks
+#' @export
+risk_cvar <- function(tail = 0.05, level = 1 - tail) {
+  tail <- chosen_tail("risk_cvar", tail, level, c(!missing(tail), !missing(level)))
   cvar_at(tail)
 }
 

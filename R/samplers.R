@@ -58,7 +58,8 @@ table_of <- function(scenarios) {
     if (!is.null(scenarios$prob)) ", with probabilities"
   )
   new_sampler("table", description, scenarios$lower, scenarios$upper, colnames(data),
-    mean = scenarios$mean, count = nrow(data), data = data, prob = scenarios$prob
+    mean = scenarios$mean, count = nrow(data), data = data, prob = scenarios$prob,
+    dates = scenarios[["dates"]]
   )
 }
 

@@ -2,6 +2,7 @@
 #include "oracle/eprm.h"
 
 #include "kernel/array.h"
+#include "oracle/row_weights.h"
 
 // Pieces that differ by less, relative to their size, are one.
 static const double SAME = 1e-12;
@@ -11,7 +12,6 @@ enum { MOST_FOR_CORNERS = 6 };
 typedef struct {
   risk_term base;
   eprm_matrices given;
-  double weight;
   set *dual;
   // A piece's slope, intercept and dim tilts are affine in lambda: dual->n coefficients for each.
   double *of_slope, *of_intercept, *of_tilt;
@@ -59,7 +59,7 @@ static size_t keep_piece(eprm *self) {
   base->intercept[fresh] = dual_dot(self, self->of_intercept);
   for (size_t d = 0; d < base->dim; d++)
     base->tilt[fresh * base->dim + d] =
-        self->weight * self->given.c1[d] + dual_dot(self, self->of_tilt + d * self->dual->n);
+        self->base.weight * self->given.c1[d] + dual_dot(self, self->of_tilt + d * self->dual->n);
   for (size_t p = 0; p < fresh; p++)
     if (is_same_piece(self, p, fresh)) return p;
   return self->count++;
@@ -76,7 +76,7 @@ static double extreme_piece(eprm *self, double sign, const double *y, double z) 
   for (size_t j = 0; j < n; j++) self->objective[j] *= -sign;
   if (!isfinite(simd->extremes(self->objective, n).sum))
     fail(self->base.ctx, "The losses are too large for this risk measure. Rescale the data.");
-  return self->weight * simd->dot(self->given.c1, y, dim) -
+  return self->base.weight * simd->dot(self->given.c1, y, dim) -
          sign * self->dual->minimize(self->dual, self->objective, self->lambda);
 }
 
@@ -116,7 +116,20 @@ static envelope find_envelope(risk_term *base, const double *y, interval z) {
 }
 
 static void best(risk_term *base, const double *loss, const double *prob, size_t count, double *y) {
-  eprm_best(base, &((eprm *)base)->given, loss, prob, count, y);
+  eprm_best(base, &((eprm *)base)->given, (loss_table){loss, prob, count}, y, NULL);
+}
+
+static risk_tangent support(risk_term *base, loss_table z, double *q) {
+  const size_t scope = scope_begin(base->ctx);
+  const double value =
+      eprm_best(base, &((eprm *)base)->given, z, NEW(base->ctx, double, base->dim), q);
+  scope_end(base->ctx, scope);
+  return (risk_tangent){value, value - weighted_sum(q, z.loss, z.count)};
+}
+
+static double repair(risk_term *base, loss_table z, double *q) {
+  const double constant = eprm_conjugate(base, &((eprm *)base)->given, z, q);
+  return isfinite(constant) ? constant : support(base, z, q).constant;
 }
 
 // The term is monotone, so at the best y and z.low it is at most the risk of the constant z.high.
@@ -129,13 +142,14 @@ static void confine(const risk_term *base, interval z, double *lower, double *up
 
 static double least(risk_term *base, double z) {
   const eprm *self = (eprm *)base;
-  return self->weight * eprm_of_constant(base->ctx, &self->given, z).low;
+  return self->base.weight * eprm_of_constant(base->ctx, &self->given, z).low;
 }
 
 static void narrow(risk_term *base, double z, double cap, double *lower, double *upper) {
   const eprm *self = (eprm *)base;
   const double reachable = eprm_of_constant(base->ctx, &self->given, z).high;
-  eprm_narrow(base->ctx, &self->given, z, greater(cap / self->weight, reachable), lower, upper);
+  eprm_narrow(base->ctx, &self->given, z, greater(cap / self->base.weight, reachable), lower,
+              upper);
 }
 
 // The greatest piece is convex in y and the least is concave, so the extremes lie at corners.
@@ -162,14 +176,14 @@ static void fill_coefficients(eprm *self) {
   const eprm_matrices *given = &self->given;
   const size_t equations = given->B20.rows;
   for (size_t i = 0; i < equations; i++) {
-    self->of_slope[i] = self->weight * given->k2[i];
-    self->of_intercept[i] = self->weight * given->k2_tilde[i];
+    self->of_slope[i] = self->base.weight * given->k2[i];
+    self->of_intercept[i] = self->base.weight * given->k2_tilde[i];
     const entries row = sparse_row(&given->B21, i);
     for (size_t e = 0; e < row.count; e++)
-      self->of_tilt[(size_t)row.index[e] * self->dual->n + i] = -self->weight * row.value[e];
+      self->of_tilt[(size_t)row.index[e] * self->dual->n + i] = -self->base.weight * row.value[e];
   }
   for (size_t i = 0; i < given->A2.rows; i++)
-    self->of_intercept[equations + i] = self->weight * given->a2[i];
+    self->of_intercept[equations + i] = self->base.weight * given->a2[i];
 }
 
 static void find_ranges(eprm *self) {
@@ -180,7 +194,7 @@ static void find_ranges(eprm *self) {
   interval *tilts = NEW(base->ctx, interval, base->dim);
   for (size_t d = 0; d < base->dim; d++) {
     const interval range = set_linear_range(self->dual, self->of_tilt + d * self->dual->n);
-    const double own = self->weight * self->given.c1[d];
+    const double own = self->base.weight * self->given.c1[d];
     tilts[d] = (interval){own + range.low, own + range.high};
   }
   base->tilts = tilts;
@@ -195,6 +209,10 @@ risk_term *risk_term_eprm(context *ctx, double weight, eprm_matrices given) {
   if (!dual || !set_is_bounded(dual)) fail(ctx, "A risk measure's dual set is empty or unbounded.");
   eprm *self = NEW(ctx, eprm, 1);
   *self = (eprm){.base = {.ctx = ctx,
+                          .weight = weight,
+                          .traits = {.monotone = true, .samplable = true, .translation = NAN},
+                          .support = support,
+                          .repair = repair,
                           .dim = dim,
                           .domain = given.first,
                           .slope = NEW(ctx, double, 1),
@@ -207,7 +225,6 @@ risk_term *risk_term_eprm(context *ctx, double weight, eprm_matrices given) {
                           .narrow = narrow,
                           .span = span},
                  .given = given,
-                 .weight = weight,
                  .dual = dual,
                  .of_slope = NEW(ctx, double, n),
                  .of_intercept = NEW(ctx, double, n),

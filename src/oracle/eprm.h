@@ -15,10 +15,11 @@ typedef struct {
 // The term weight * (c1'y + Q(y, z)). Its pieces are the vertices of the dual (2.14).
 risk_term *risk_term_eprm(context *ctx, double weight, eprm_matrices given);
 
-// The next three solve the program (2.2) itself.
-// Thresholds that attain the risk of `count` losses. prob is NULL if they are equally likely.
-void eprm_best(risk_term *term, const eprm_matrices *given, const double *loss, const double *prob,
-               size_t count, double *y);
+// The rest solve the program (2.2) itself, without the term's weight.
+// The risk of the losses, thresholds that attain it, and unless q is NULL, a subgradient's weights.
+double eprm_best(risk_term *term, const eprm_matrices *given, loss_table z, double *y, double *q);
+// Evens out row weights of nearly equal density, and returns their constant: -Inf if there is none.
+double eprm_conjugate(const risk_term *term, const eprm_matrices *given, loss_table z, double *q);
 // An interval, as wide as rounding, around the risk of the constant z.
 interval eprm_of_constant(context *ctx, const eprm_matrices *given, double z);
 // Shrinks the box so that it keeps every y with c1'y + Q(y, z) <= cap.

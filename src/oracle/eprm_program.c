@@ -1,7 +1,9 @@
 // The linear program (2.2) on a few scenarios, each with a block of second-stage variables.
 #include "kernel/array.h"
+#include "kernel/order.h"
 #include "lp/lp.h"
 #include "oracle/eprm.h"
+#include "oracle/row_weights.h"
 
 static const lp_method ACCURATE = {.tolerance = 1e-11};
 
@@ -82,11 +84,15 @@ static void add_block(program *self) {
                joined(self, (entries){0}, sparse_row(&given->A2, i), column));
 }
 
+static size_t first_row_of(const program *self, size_t which) {
+  return self->first_rows + which * (self->given->B20.rows + self->given->A2.rows);
+}
+
 // Adds the block if it is the next new one.
 static void set_scenario(program *self, size_t which, double mass, double z) {
   const eprm_matrices *given = self->given;
   if (which == self->blocks) add_block(self);
-  const size_t row = self->first_rows + which * (given->B20.rows + given->A2.rows);
+  const size_t row = first_row_of(self, which);
   for (size_t j = 0; j < self->width; j++)
     lp_set_cost(self->solver, self->dim + which * self->width + j,
                 mass * given->c2[j] / self->price);
@@ -143,6 +149,7 @@ void eprm_narrow(context *ctx, const eprm_matrices *given, double z, double cap,
 
 typedef struct {
   double loss, mass;
+  size_t row;
 } outcome;
 
 // Neighbouring losses, which the program sees as one scenario at their mean.
@@ -189,29 +196,43 @@ static void split_at(program *self, group *groups, double cut) {
   }
 }
 
+// The multipliers of a group's equations give the derivative in its loss, which its rows share.
+static void spread_multipliers(context *ctx, const program *self, const group *groups, double *q) {
+  double *duals = NEW(ctx, double, first_row_of(self, self->blocks));
+  lp_duals(self->solver, duals);
+  for (size_t g = 0; g < self->blocks; g++) {
+    const double slope = self->price * weighted_sum(duals + first_row_of(self, g), self->given->k2,
+                                                    self->given->B20.rows);
+    const outcome *members = groups[g].members;
+    careful_sum mass = {0};
+    for (size_t k = 0; k < groups[g].count; k++) careful_add(&mass, members[k].mass);
+    for (size_t k = 0; k < groups[g].count; k++)
+      q[members[k].row] = greater(0, slope) * members[k].mass / mass.sum;
+  }
+}
+
 // By Jensen's inequality the program on groups is a lower bound. It is exact, and so solved, once
 // the term is linear across each group. Each split about halves a group, so few are needed.
-void eprm_best(risk_term *term, const eprm_matrices *given, const double *loss, const double *prob,
-               size_t count, double *y) {
+double eprm_best(risk_term *term, const eprm_matrices *given, loss_table z, double *y, double *q) {
   context *ctx = term->ctx;
   const size_t scope = scope_begin(ctx);
-  outcome *outcomes = NEW(ctx, outcome, count);
+  outcome *outcomes = NEW(ctx, outcome, z.count);
   size_t kept = 0;
   double size = 0;
-  for (size_t i = 0; i < count; i++) {
-    outcomes[kept] = (outcome){loss[i], prob ? prob[i] : 1 / (double)count};
-    size += outcomes[kept].mass * fabs(loss[i]);
+  for (size_t i = 0; i < z.count; i++) {
+    outcomes[kept] = (outcome){z.loss[i], mass_of(z, i), i};
+    size += outcomes[kept].mass * fabs(z.loss[i]);
     kept += outcomes[kept].mass > 0;
   }
   program grouped = program_new(ctx, given, size);
   group *groups = NEW(ctx, group, 1);
   groups[0] = enter_group(&grouped, 0, outcomes, kept);
   const interval range = groups[0].range;
-  double *solution = NEW(ctx, double, 1);
+  double *solution = NEW(ctx, double, 1), value = 0;
   for (size_t solved = 0; solved < grouped.blocks;) {
     solved = grouped.blocks;
     out_of_time(ctx);
-    solve(ctx, &grouped);
+    value = solve(ctx, &grouped) * grouped.unit * grouped.price;
     solution = RESIZE(ctx, double, solution, grouped.dim + solved * grouped.width);
     lp_solution(grouped.solver, solution);
     for (size_t d = 0; d < grouped.dim; d++)
@@ -220,5 +241,59 @@ void eprm_best(risk_term *term, const eprm_matrices *given, const double *loss, 
     groups = RESIZE(ctx, group, groups, solved + pieces.count);
     for (size_t b = 0; b + 1 < pieces.count; b++) split_at(&grouped, groups, pieces.breaks[b]);
   }
+  if (q) {
+    fill(q, 0, z.count);
+    spread_multipliers(ctx, &grouped, groups, q);
+  }
   scope_end(ctx, scope);
+  return value;
+}
+
+// Makes the loss of a block a free variable, which earns `weight` a unit.
+static void free_loss(context *ctx, const program *self, size_t which, double weight) {
+  const size_t equations = self->given->B20.rows;
+  int *index = NEW(ctx, int, equations);
+  double *value = NEW(ctx, double, equations);
+  size_t count = 0;
+  for (size_t i = 0; i < equations; i++) {
+    index[count] = (int)(first_row_of(self, which) + i);
+    value[count] = -self->given->k2[i];
+    count += value[count] != 0;
+  }
+  lp_add_column(self->solver, -weight / self->price, -INFINITY, INFINITY,
+                (entries){count, index, value});
+}
+
+// The constant is the least of the risk less q'z. Rows of one density can share one loss there.
+double eprm_conjugate(const risk_term *term, const eprm_matrices *given, loss_table z, double *q) {
+  // Densities closer than this share of their range differ by no more than a solver's error.
+  static const double SAME_DENSITY = 1e-9;
+  enum { MOST_GROUPS = 1000 }; // keeps the program small, however rough the weights are
+  context *ctx = term->ctx;
+  const size_t scope = scope_begin(ctx);
+  const double low = term->slopes.low / term->weight, high = term->slopes.high / term->weight;
+  double *density = densities(ctx, z, q), *weights = NEW(ctx, double, z.count), size = 0;
+  for (size_t i = 0; i < z.count; i++) {
+    density[i] = clamp(density[i], low, high);
+    size += mass_of(z, i) * fabs(z.loss[i]);
+  }
+  const size_t *order = order_falling(ctx, density, z.count);
+  program grouped = program_new(ctx, given, size);
+  for (size_t first = 0, last = 0; first < z.count; first = last) {
+    const double width = high * (grouped.blocks < MOST_GROUPS ? SAME_DENSITY : 1.0 / MOST_GROUPS);
+    careful_sum mass = {0}, weight = {0};
+    for (; last < z.count && density[order[last]] >= density[order[first]] - width; last++) {
+      careful_add(&mass, mass_of(z, order[last]));
+      careful_add(&weight, mass_of(z, order[last]) * density[order[last]]);
+    }
+    for (size_t k = first; k < last; k++)
+      q[order[k]] = mass.sum > 0 ? weight.sum * mass_of(z, order[k]) / mass.sum : 0;
+    weights[grouped.blocks] = weight.sum;
+    if (mass.sum > 0) set_scenario(&grouped, grouped.blocks, mass.sum, 0);
+  }
+  for (size_t g = 0; g < grouped.blocks; g++) free_loss(ctx, &grouped, g, weights[g]);
+  const bool solved = lp_solve(grouped.solver, ACCURATE) == LP_OPTIMAL;
+  const double least = solved ? lp_value(grouped.solver) * grouped.unit * grouped.price : -INFINITY;
+  scope_end(ctx, scope);
+  return least;
 }

@@ -2,17 +2,60 @@
 
 #include "kernel/array.h"
 
+static risk_traits traits_of(const risk *self) {
+  risk_traits all = {.monotone = true,
+                     .homogeneous = self->constant == 0,
+                     .samplable = true,
+                     .translation = self->mean};
+  for (size_t t = 0; t < self->count; t++) {
+    const risk_traits own = self->terms[t]->traits;
+    all.monotone &= own.monotone;
+    all.homogeneous &= own.homogeneous;
+    all.ordered |= own.ordered;
+    all.samplable &= own.samplable;
+    all.translation += self->terms[t]->weight * own.translation;
+  }
+  return all;
+}
+
 risk *risk_new(context *ctx, double mean, double constant, risk_term *const *terms, size_t count) {
   polyhedron *domains = NEW(ctx, polyhedron, count);
-  size_t dim = 0;
-  for (size_t t = 0; t < count; t++) {
-    terms[t]->offset = dim;
-    dim += terms[t]->dim;
-    domains[t] = terms[t]->domain;
-  }
   risk *self = NEW(ctx, risk, 1);
-  *self = (risk){ctx, mean, constant, dim, count, terms, polyhedron_join(ctx, domains, count)};
+  *self = (risk){ctx, mean, constant, .count = count, .terms = terms, .piecewise = true};
+  for (size_t t = 0; t < count; t++) {
+    risk_term *term = terms[t];
+    term->offset = self->dim;
+    term->block = self->blocks;
+    term->blocks = 1 + (term->inner ? term->inner->blocks : 0);
+    self->dim += term->dim;
+    self->blocks += term->blocks;
+    self->piecewise &= term->kind == RISK_PIECEWISE;
+    domains[t] = term->domain;
+  }
+  self->domain = polyhedron_join(ctx, domains, count);
+  self->traits = traits_of(self);
   return self;
+}
+
+static risk *part_of(const risk *whole, bool piecewise) {
+  context *ctx = whole->ctx;
+  risk_term **terms = NEW(ctx, risk_term *, whole->count);
+  risk *part = NEW(ctx, risk, 1);
+  *part = piecewise ? *whole : *risk_new(ctx, 0, 0, terms, 0);
+  part->terms = terms;
+  part->count = 0;
+  for (size_t t = 0; t < whole->count; t++)
+    if ((whole->terms[t]->kind == RISK_PIECEWISE) == piecewise)
+      terms[part->count++] = whole->terms[t];
+  part->piecewise = piecewise || part->count == 0;
+  part->blocks = whole->blocks;
+  part->traits = traits_of(part);
+  return part;
+}
+
+void risk_split(const risk *self, risk **piecewise, risk **others) {
+  *piecewise = part_of(self, true);
+  *others = part_of(self, false);
 }
 
 static interval range_of(const risk *self, const double *loss, size_t count) {
@@ -23,6 +66,8 @@ static interval range_of(const risk *self, const double *loss, size_t count) {
 
 void risk_evaluate(const risk *self, const double *y, const double *loss, size_t count,
                    double *value, double *slope, double *tilt) {
+  if (!self->piecewise)
+    fail(self->ctx, "This method needs a piecewise linear risk measure, such as a CVaR.");
   for (size_t k = 0; k < count; k++) {
     value[k] = self->mean * loss[k] + self->constant;
     slope[k] = self->mean;
@@ -58,12 +103,23 @@ static double mean_excess(const double *loss, const double *prob, size_t count, 
   return prob ? total.sum : total.sum / (double)count;
 }
 
+static double value_of(risk_term *term, loss_table z) {
+  const size_t scope = scope_begin(term->ctx);
+  const double value = term->support(term, z, NEW(term->ctx, double, z.count)).value;
+  scope_end(term->ctx, scope);
+  return term->weight * value;
+}
+
 double risk_expectation(const risk *self, const double *y, const double *loss, const double *prob,
                         size_t count) {
   const interval z = range_of(self, loss, count);
   double total = self->constant, on_mean = self->mean;
   for (size_t t = 0; t < self->count; t++) {
     risk_term *term = self->terms[t];
+    if (term->kind != RISK_PIECEWISE) {
+      total += value_of(term, (loss_table){loss, prob, count});
+      continue;
+    }
     const envelope pieces = term->envelope(term, y + term->offset, z);
     // The first piece that the losses reach, and a hinge at each later break.
     const size_t first = envelope_segment(pieces, z.low);
@@ -149,7 +205,7 @@ void risk_narrow(const risk *self, double mean_loss, double cap, double *lower, 
 }
 
 interval risk_span(const risk *self, const double *lower, const double *upper, interval z) {
-  bool finite = isfinite(z.high - z.low);
+  bool finite = self->piecewise && isfinite(z.high - z.low);
   for (size_t d = 0; d < self->dim; d++) finite &= isfinite(upper[d] - lower[d]);
   if (!finite) return (interval){-INFINITY, INFINITY};
   interval total = {self->mean * z.low + self->constant, self->mean * z.high + self->constant};

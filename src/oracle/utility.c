@@ -2,7 +2,7 @@
 // equivalent y + u(z - y). The CVaR is the latter, with the slopes 0 and 1 / tail.
 #include "kernel/array.h"
 #include "kernel/select.h"
-#include "oracle/risk.h"
+#include "oracle/row_weights.h"
 
 #include <float.h>
 
@@ -85,6 +85,60 @@ static interval span(risk_term *base, const double *lower, const double *upper, 
       greater(pieces_at(self, left, z.high).high, pieces_at(self, right, z.high).high)};
 }
 
+// u* at `density`, which lies between the first slope and the last.
+static double conjugate(const utility *self, double density) {
+  double greatest = -INFINITY;
+  for (size_t b = 0; b + 1 < self->count; b++)
+    greatest = greater(greatest, (density - self->slopes[b]) * self->knots[b] -
+                                     self->base.intercept[b] / self->base.weight);
+  return greatest;
+}
+
+static double constant_of(const utility *self, loss_table z, const double *q) {
+  careful_sum total = {0};
+  for (size_t i = 0; !self->base.traits.homogeneous && i < z.count; i++)
+    if (mass_of(z, i) > 0)
+      careful_add(&total, -mass_of(z, i) * conjugate(self, q[i] / mass_of(z, i)));
+  return total.sum;
+}
+
+// Each row takes the slope of its piece. Rows at a knot share what is left of the total of 1.
+static risk_tangent support(risk_term *base, loss_table z, double *q) {
+  const utility *self = (utility *)base;
+  const size_t scope = scope_begin(base->ctx);
+  double y = 0, *most = NEW(base->ctx, double, z.count);
+  if (base->dim) best(base, z.loss, z.prob, z.count, &y);
+  for (size_t i = 0; i < z.count; i++) {
+    size_t left = 0, right = 0;
+    for (size_t b = 0; b + 1 < self->count; b++) {
+      left += z.loss[i] - self->knots[b] > y;
+      right += z.loss[i] - self->knots[b] >= y;
+    }
+    q[i] = mass_of(z, i) * self->slopes[left];
+    most[i] = mass_of(z, i) * self->slopes[right];
+  }
+  if (base->dim) move_to_total(q, most, z.count, 1);
+  scope_end(base->ctx, scope);
+  const double constant = constant_of(self, z, q);
+  return (risk_tangent){weighted_sum(q, z.loss, z.count) + constant, constant};
+}
+
+static double repair(risk_term *base, loss_table z, double *q) {
+  const utility *self = (utility *)base;
+  const double low = self->slopes[0], high = self->slopes[self->count - 1];
+  for (size_t i = 0; i < z.count; i++)
+    q[i] = clamp(q[i], low * mass_of(z, i), high * mass_of(z, i));
+  if (base->dim) {
+    const size_t scope = scope_begin(base->ctx);
+    double *limit = NEW(base->ctx, double, z.count);
+    const double slope = total_of(q, z.count) < 1 ? high : low;
+    for (size_t i = 0; i < z.count; i++) limit[i] = slope * mass_of(z, i);
+    move_to_total(q, limit, z.count, 1);
+    scope_end(base->ctx, scope);
+  }
+  return constant_of(self, z, q);
+}
+
 // Piece p of u is the first piece plus the hinges before it; each is taken as 0 at 0.
 static void fill_pieces(utility *self, double weight) {
   risk_term *base = &self->base;
@@ -113,6 +167,13 @@ risk_term *risk_term_utility(context *ctx, double weight, const double *slopes, 
   *tilts = (interval){weight * (1 - slopes[count - 1]), weight * (1 - slopes[0])};
   utility *self = NEW(ctx, utility, 1);
   *self = (utility){.base = {.ctx = ctx,
+                             .weight = weight,
+                             .traits = {.monotone = true,
+                                        .homogeneous = count == 2 && knots[0] == 0,
+                                        .samplable = true,
+                                        .translation = shifted ? 1 : NAN},
+                             .support = support,
+                             .repair = repair,
                              .dim = shifted,
                              .domain = polyhedron_of_box(ctx, shifted, &no_lower, &no_upper),
                              .slope = NEW(ctx, double, count),

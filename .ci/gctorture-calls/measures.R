@@ -1,0 +1,5 @@
+losses <- c(0.3, -0.2, 0.1, 0.4)
+risk <- risk_distortion(sqrt) + risk_evar(tail = 0.5) + risk_cvar(tail = 0.5)
+risk_traits(risk)
+risk_support(losses, risk, prob = 1:4 / 10, dual = rep(0.3, 12))
+risk_influence(losses, risk)
