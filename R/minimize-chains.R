@@ -23,7 +23,7 @@ advance_chains <- function(chains, run, count, control) {
     chains$states[seq_along(ends)], c(0, ends[-length(ends)]), ends
   )
   shared <- list(
-    problem = chains$problem, outlook = run$outlook, anchor = run$certificate$anchor,
+    problem = chains$problem, predictable = run$predictable, anchor = run$certificate$anchor,
     shown = c(run$samples, run$bounds), seconds = seconds_left(control), start = control[["start"]]
   )
   if (!is.null(chains$order)) shared$problem$sampler$data <- NULL

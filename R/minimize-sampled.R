@@ -3,6 +3,9 @@
 
 solve_sampled <- function(problem, control) {
   budget <- sample_budget(problem, control)
+  # Every point must be chosen without sight of the rows that will judge it.
+  unused_start <- problem$sampler$kind == "observed" && !is.null(control[["start"]])
+  if (unused_start) control$start <- NULL
   run <- begin_run(problem, control)
   chains <- new_chains(problem, control, budget)
   trace <- list()
@@ -10,22 +13,40 @@ solve_sampled <- function(problem, control) {
     plan <- plan_round(run, control, budget)
     chains <- advance_chains(chains, run, plan$count, control)
     run <- review_round(run, chains, plan, control)
-    last <- run$samples >= budget || chains$samples < plan$count || seconds_left(control) <= 0
-    run <- look_at_bounds(run, control, last)
+    timed_out <- chains$samples < plan$count || seconds_left(control) <= 0
+    run <- look_at_bounds(run, control, last = timed_out || run$samples >= budget)
     trace[[length(trace) + 1]] <- c(run$samples, run$value, run$bounds)
-    if (last || run$converged) break
+    status <- .Call(C_sampled_status, c(
+      run[c("bounds", "samples", "may_converge")], control[c("tol", "abs_tol", "max_samples")],
+      list(rows = observed_count(problem$sampler), timed_out = timed_out)
+    ))
+    if (!is.null(status)) break
   }
   check_bounds_agree(run)
   trace <- data.frame(do.call(rbind, trace))
   names(trace) <- c("samples", "value", "lower", "upper")
   new_fit(problem, run$point, run$value, run$certificate, control$guarantee, control$level,
-    samples = run$samples, started = control$started, converged = run$converged, trace = trace,
+    samples = run$samples, started = control$started, converged = status == "converged",
+    status = status, trace = trace,
     method = paste0(
       "mirror descent on ", counted(run$samples, "draw"),
       if (control$chains > 1) paste(" in", counted(control$chains, "chain"))
     ),
-    notes = if (run$certificate$asymptotic) nonasymptotic_hint(problem), lp_seconds = run$lp_seconds
+    notes = c(
+      if (unused_start) unused_start_note,
+      if (run$certificate$asymptotic) nonasymptotic_hint(problem)
+    ),
+    lp_seconds = run$lp_seconds
   )
+}
+
+unused_start_note <- paste(
+  "`start` was not used: if it came from the observed rows, they could not judge it, and the",
+  "bounds would not hold."
+)
+
+observed_count <- function(sampler) {
+  if (sampler$kind == "observed") as.double(nrow(sampler$data)) else Inf
 }
 
 has_tolerance <- function(control) {
@@ -33,8 +54,7 @@ has_tolerance <- function(control) {
 }
 
 sample_budget <- function(problem, control) {
-  sampler <- problem$sampler
-  budget <- min(control$max_samples, if (sampler$kind == "observed") nrow(sampler$data))
+  budget <- min(control$max_samples, observed_count(problem$sampler))
   if (!has_tolerance(control) && is.infinite(budget) && is.infinite(control$max_time)) {
     abort("With `tol = 0` the run would never end: give a finite `max_samples` or `max_time`.")
   }
@@ -50,12 +70,12 @@ begin_run <- function(problem, control) {
   start <- .Call(C_sampled_begin, list(problem = problem))
   certificate <- structure(
     c(problem[c("set", "risk", "ridge")], start[c("anchor", "reach", "limits", "book")], list(
-      asymptotic = control$guarantee == "asymptotic", bet = 1, look_share = 1
+      asymptotic = control$guarantee == "asymptotic", bet = 1, look_share = 1, minima = numeric()
     )),
     class = "smdrisk_sampled_bounds"
   )
   list(
-    certificate = certificate, outlook = start$outlook, samples = 0, value = 0, looks = 0,
+    certificate = certificate, predictable = start$predictable, samples = 0, value = 0, looks = 0,
     bounds = c(-Inf, Inf), unit_width = Inf, seen = 1, weight = 1, lp_seconds = 0
   )
 }
@@ -85,11 +105,11 @@ plan_round <- function(run, control, budget) {
 
 review_round <- function(run, chains, plan, control) {
   review <- .Call(C_sampled_review, c(plan, list(
-    certificate = run$certificate, outlook = run$outlook, sums = chains$sums,
+    certificate = run$certificate, predictable = run$predictable, sums = chains$sums,
     error = (1 - control$level) / 2
   )))
   run$certificate[c("book", "bet")] <- review[c("book", "bet")]
-  kept <- c("outlook", "unit_width", "point", "value", "noise")
+  kept <- c("predictable", "unit_width", "point", "value", "noise")
   run[kept] <- lapply(kept, function(name) review[[name]])
   if (plan$weight > 0) run[c("seen", "weight")] <- plan[c("seen", "weight")]
   run$samples <- run$samples + chains$samples
@@ -114,33 +134,42 @@ look_at_bounds <- function(run, control, last) {
     run$certificate$look_share <- 1 / ((run$looks + 1) * (run$looks + 2))
     run$looks <- run$looks + may_stop
   }
-  run$bounds <- bounds_at(run$certificate, control$level)
-  if (length(run$bounds) < 2 || is.na(run$unit_width)) {
+  error <- (1 - control$level) / 2
+  found <- certificate_bounds(run$certificate, error, error)
+  run$bounds <- c(found$lower, found$upper)
+  if (anyNA(run$bounds) || is.na(run$unit_width)) {
     abort("The decisions are too large to be squared. Rescale the set.")
   }
-  run$value <- min(max(run$value, run$bounds[1]), run$bounds[2])
-  run$converged <- may_stop && is_close_enough(control, run$bounds[1], run$bounds[2])
+  if (found$lower <= found$upper) run$value <- min(max(run$value, found$lower), found$upper)
+  trusted <- !run$certificate$asymptotic || run$samples >= samples_to_trust(run)
+  run$may_converge <- may_stop && trusted && found$unlimited_lower <= found$upper
   run
 }
 
-# The lower and the upper bound, each wrong with at most its own probability. The upper one also
-# bounds the objective at the fit's solution.
-sampled_bounds <- function(certificate, lower_error, upper_error) {
+# `lower` and `upper`, each wrong with at most its own probability. `upper` also bounds the risk
+# at the fit's solution. `unlimited_lower` is the lower bound before it is lowered to keep its
+# distance from the upper one, and `spent` the error probability that all of them used.
+certificate_bounds <- function(certificate, lower_error, upper_error) {
   errors <- certificate$look_share * c(lower_error, upper_error)
-  unname(unlist(.Call(C_sampled_bounds, list(certificate = certificate, errors = errors))))
+  .Call(C_sampled_bounds, list(certificate = certificate, errors = errors))
+}
+
+sampled_bounds <- function(certificate, lower_error, upper_error) {
+  found <- certificate_bounds(certificate, lower_error, upper_error)
+  c(found$lower, found$upper)
 }
 
 #' @export
 bounds_at.smdrisk_sampled_bounds <- function(certificate, level) {
-  # At a low level the bounds may cross, and each is still as sure in the other's place.
-  sort(sampled_bounds(certificate, (1 - level) / 2, (1 - level) / 2))
+  sampled_bounds(certificate, (1 - level) / 2, (1 - level) / 2)
 }
 
 check_bounds_agree <- function(run) {
   if (run$samples < least_asymptotic_samples) {
     return()
   }
-  sure <- sampled_bounds(run$certificate, 1e-7, 1e-7)
+  found <- certificate_bounds(run$certificate, 1e-7, 1e-7)
+  sure <- c(found$unlimited_lower, found$upper)
   if (sure[1] - sure[2] > 1e-9 * max(abs(sure[is.finite(sure)]), 0)) {
     abort(
       "The lower bound (", number(sure[1]), ") came out above the upper one (", number(sure[2]),

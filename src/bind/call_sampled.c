@@ -3,14 +3,17 @@
 #include "kernel/array.h"
 #include "lp/lp.h"
 #include "solver/sampled/round.h"
+#include "solver/status.h"
 
 static certificate build_certificate(context *ctx, SEXP args) {
   SEXP spec = list_field(ctx, args, "certificate");
   set *decisions = build_set(ctx, list_field(ctx, spec, "set"));
   const risk *measure = build_risk(ctx, list_field(ctx, spec, "risk"));
-  const size_t size = BOOK_TALLIES * tally_size(decisions->n, measure->dim);
+  const size_t size = RUN_TALLIES * tally_size(decisions->n, measure->dim);
   const double *limits = doubles_field(ctx, spec, "limits", 3);
   const double *reach = doubles_field(ctx, spec, "reach", 2);
+  const size_t batches = has_field(spec, "minima") ? field_length(spec, "minima") : 0;
+  const double *minima = batches > 0 ? doubles_field(ctx, spec, "minima", batches) : NULL;
   return (certificate){.where = {.decisions = decisions,
                                  .ridge = number_field(ctx, spec, "ridge"),
                                  .anchor = doubles_field(ctx, spec, "anchor", decisions->n),
@@ -18,22 +21,24 @@ static certificate build_certificate(context *ctx, SEXP args) {
                        .risk = measure,
                        .limits = {{limits[0], limits[1]}, limits[2]},
                        .asymptotic = flag_field(ctx, spec, "asymptotic"),
-                       .book = new_copy(ctx, doubles_field(ctx, spec, "book", size), size)};
+                       .tallies = new_copy(ctx, doubles_field(ctx, spec, "book", size), size),
+                       .minima = has_field(spec, "minima") ? new_copy(ctx, minima, batches) : NULL,
+                       .batches = batches};
 }
 
-static outlook build_outlook(const context *ctx, SEXP args, size_t dim) {
-  SEXP spec = list_field(ctx, args, "outlook");
-  outlook fixed = {.loss_share = number_field(ctx, spec, "loss_share"),
-                   .pivot = doubles_field(ctx, spec, "pivot", dim),
-                   .lower = doubles_field(ctx, spec, "lower", dim),
-                   .upper = doubles_field(ctx, spec, "upper", dim)};
+static predictable build_predictable(const context *ctx, SEXP args, size_t dim) {
+  SEXP spec = list_field(ctx, args, "predictable");
+  predictable fixed = {.loss_share = number_field(ctx, spec, "loss_share"),
+                       .pivot = doubles_field(ctx, spec, "pivot", dim),
+                       .lower = doubles_field(ctx, spec, "lower", dim),
+                       .upper = doubles_field(ctx, spec, "upper", dim)};
   copy(fixed.center, doubles_field(ctx, spec, "center", ROUND_TALLIES), ROUND_TALLIES);
   copy(fixed.depth, doubles_field(ctx, spec, "depth", SIDES), SIDES);
   copy(fixed.mean_square, doubles_field(ctx, spec, "mean_square", SIDES), SIDES);
   return fixed;
 }
 
-static SEXP outlook_record(const outlook *fixed, size_t dim) {
+static SEXP predictable_record(const predictable *fixed, size_t dim) {
   SEXP out = record_begin();
   record_doubles(out, "center", fixed->center, ROUND_TALLIES);
   record_doubles(out, "depth", fixed->depth, SIDES);
@@ -54,8 +59,8 @@ ROUTINE(sampled_begin) {
                              .risk = task->risk,
                              .limits = cost_find_limits(task->cost, decisions, task->sampler)};
   const cost_limits limits = empty.limits;
-  const outlook first = outlook_first(&empty);
-  const size_t size = BOOK_TALLIES * tally_size(task->n, task->risk->dim);
+  const predictable first = predictable_first(&empty);
+  const size_t size = RUN_TALLIES * tally_size(task->n, task->risk->dim);
   double *anchor = NEW(ctx, double, task->n);
   choose_anchor(decisions, anchor);
   const double reach[2] = {decisions->reach(decisions, anchor, NORM_L1),
@@ -66,14 +71,14 @@ ROUTINE(sampled_begin) {
   record_doubles(out, "limits",
                  (const double[]){limits.value.low, limits.value.high, limits.least_cut}, 3);
   record_doubles(out, "book", NEW(ctx, double, size), size);
-  record_add(out, "outlook", outlook_record(&first, task->risk->dim));
+  record_add(out, "predictable", predictable_record(&first, task->risk->dim));
   return record_end(out);
 }
 
 // One chain's part of a round. `state` is what its last part left, or NULL.
 ROUTINE(sampled_round) {
   problem *task = build_problem(ctx, args);
-  const outlook fixed = build_outlook(ctx, args, task->risk->dim);
+  const predictable fixed = build_predictable(ctx, args, task->risk->dim);
   const double *shown = doubles_field(ctx, args, "shown", 3);
   ctx->progress.samples = shown[0];
   ctx->progress.lower = shown[1];
@@ -95,9 +100,9 @@ ROUTINE(sampled_round) {
   return record_end(out);
 }
 
-static size_t bet_with_least_upper(const certificate *book, double error) {
-  const double planned = certificate_upper(book, BET_PLANNED, error);
-  return certificate_upper(book, BET_ANY_LENGTH, error) < planned ? BET_ANY_LENGTH : BET_PLANNED;
+static size_t bet_with_least_upper(const certificate *run, double error) {
+  const double planned = certificate_upper(run, BET_PLANNED, error);
+  return certificate_upper(run, BET_ANY_LENGTH, error) < planned ? BET_ANY_LENGTH : BET_PLANNED;
 }
 
 static void record_solution(context *ctx, SEXP out, tally sums) {
@@ -108,26 +113,26 @@ static void record_solution(context *ctx, SEXP out, tally sums) {
   record_number(out, "value", tally_mean(sums, TALLY_VALUE) + tally_mean(sums, TALLY_RIDGE));
 }
 
-// Enters a round in the book. Gives the solution so far, and the outlook for the next round.
+// Enters a round in the certificate. Gives the solution so far, and the predictable for the next
+// round.
 ROUTINE(sampled_review) {
-  certificate book = build_certificate(ctx, args);
-  const size_t n = book.where.decisions->n, dim = book.risk->dim, size = tally_size(n, dim);
+  certificate run = build_certificate(ctx, args);
+  const size_t n = run.where.decisions->n, dim = run.risk->dim, size = tally_size(n, dim);
   double *sums =
       new_copy(ctx, doubles_field(ctx, args, "sums", ROUND_TALLIES * size), ROUND_TALLIES * size);
-  const outlook before = build_outlook(ctx, args, dim);
+  const predictable before = build_predictable(ctx, args, dim);
   const schedule plan = {number_field(ctx, args, "seen"), number_field(ctx, args, "horizon"),
                          number_field(ctx, args, "error"), number_field(ctx, args, "weight")};
-  enter_round(&book, sums, &before, plan);
-  const outlook next = outlook_after(&book, sums, plan);
-  const size_t chosen = bet_with_least_upper(&book, plan.error);
-  const tally upper_side = certificate_tally(&book, chosen, SIDE_UPPER);
+  enter_round(&run, sums, &before, plan);
+  const predictable next = predictable_after(&run, sums, plan);
+  const size_t chosen = bet_with_least_upper(&run, plan.error);
+  const tally upper_side = certificate_tally(&run, chosen, SIDE_UPPER);
   SEXP out = record_begin();
-  record_doubles(out, "book", book.book, BOOK_TALLIES * size);
-  record_add(out, "outlook", outlook_record(&next, dim));
+  record_doubles(out, "book", run.tallies, RUN_TALLIES * size);
+  record_add(out, "predictable", predictable_record(&next, dim));
   record_number(out, "bet", (double)chosen + 1);
-  record_number(out, "unit_width", outlook_width(&book, &next, sums, plan.error));
-  if (book.asymptotic)
-    record_number(out, "noise", certificate_noise(&book, SIDE_UPPER, plan.error));
+  record_number(out, "unit_width", expected_width(&run, &next, sums, plan.error));
+  if (run.asymptotic) record_number(out, "noise", certificate_noise(&run, plan.error));
   record_solution(ctx, out,
                   upper_side.linear[TALLY_WEIGHT] > 0 ? upper_side
                                                       : tally_view(sums, OF_OBJECTIVE, n, dim));
@@ -135,12 +140,35 @@ ROUTINE(sampled_review) {
 }
 
 ROUTINE(sampled_bounds) {
-  const certificate book = build_certificate(ctx, args);
+  double spent = 0;
+  certificate run = build_certificate(ctx, args);
+  run.spent = &spent;
   const size_t chosen = count_field(ctx, list_field(ctx, args, "certificate"), "bet");
   if (chosen < 1 || chosen > BETS) fail(ctx, "The certificate of this fit has been altered.");
   const double *errors = doubles_field(ctx, args, "errors", 2);
   SEXP out = record_begin();
-  record_number(out, "lower", certificate_lower(&book, errors[0]));
-  record_number(out, "upper", certificate_upper(&book, chosen - 1, errors[1]));
+  const double lower = certificate_lower(&run, errors[0]);
+  record_number(out, "lower", lesser(lower, certificate_lower_limit(&run, errors[0])));
+  record_number(out, "upper", certificate_upper(&run, chosen - 1, errors[1]));
+  record_number(out, "unlimited_lower", lower);
+  record_number(out, "spent", spent);
   return record_end(out);
+}
+
+// Why a run stops after this round. NULL if it goes on.
+ROUTINE(sampled_status) {
+  const double *bounds = doubles_field(ctx, args, "bounds", 2);
+  const gap_tolerance tolerance = {number_field(ctx, args, "tol"),
+                                   number_field(ctx, args, "abs_tol")};
+  const double samples = number_field(ctx, args, "samples");
+  status reason = STATUS_TIME;
+  if (flag_field(ctx, args, "may_converge") && gap_is_closed(tolerance, bounds[0], bounds[1]))
+    reason = STATUS_CONVERGED;
+  else if (samples >= number_field(ctx, args, "rows"))
+    reason = STATUS_DATA_USED_UP;
+  else if (samples >= number_field(ctx, args, "max_samples"))
+    reason = STATUS_SAMPLES;
+  else if (!flag_field(ctx, args, "timed_out"))
+    return R_NilValue;
+  return Rf_mkString(status_name(reason));
 }

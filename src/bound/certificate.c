@@ -1,14 +1,17 @@
 #include "bound/certificate.h"
 
+#include "bound/signed_rank.h"
 #include "kernel/array.h"
 
 // Of the lower bound's error probability, what each of the two bounds that narrow the box takes.
 static const double NARROWING_SHARE = 0.04;
+// Of an asymptotic lower bound's error probability on a bounded set, what the batches take.
+static const double BATCH_SHARE = 0.5;
 // Sums of many terms are trusted to this relative error.
 static const double ROUNDING = 1e-13;
 
 tally certificate_tally(const certificate *self, size_t which_bet, size_t side) {
-  return tally_view(self->book, which_bet * SIDES + side, self->where.decisions->n,
+  return tally_view(self->tallies, which_bet * SIDES + side, self->where.decisions->n,
                     self->risk->dim);
 }
 
@@ -17,8 +20,13 @@ double certificate_share(const certificate *self, size_t which_bet) {
   return which_bet == BET_PLANNED ? planned : 1 - planned;
 }
 
+static double spend(const certificate *self, double error) {
+  if (self->spent) *self->spent += error;
+  return error;
+}
+
 static double confidence_cost(const certificate *self, size_t which_bet, tally sums, double error) {
-  return -log(error * certificate_share(self, which_bet)) / sums.linear[TALLY_WEIGHT];
+  return -log(spend(self, error * certificate_share(self, which_bet))) / sums.linear[TALLY_WEIGHT];
 }
 
 static double student_quantile(const certificate *self, tally sums, double error) {
@@ -28,21 +36,31 @@ static double student_quantile(const certificate *self, tally sums, double error
   return greater(0, -self->risk->ctx->host.student_quantile(error, freedom));
 }
 
-double certificate_noise(const certificate *self, size_t side, double error) {
-  const tally sums = certificate_tally(self, BET_PLANNED, side);
+static double noise_of(const certificate *self, tally sums, double error) {
   const double quantile = student_quantile(self, sums, error);
   if (!isfinite(quantile)) return INFINITY;
   return quantile * sqrt(sums.quadratic[TALLY_VALUE_SQUARE]) / sums.linear[TALLY_WEIGHT];
 }
 
-// The noise that counts is the cuts' at the optimum. It tends to that of the values, but can far
-// exceed it while the descent rests on a quiet decision, such as cash.
-static double asymptotic_lower(const certificate *self, region where, size_t side, double error) {
-  const tally sums = certificate_tally(self, BET_PLANNED, side);
-  const double quantile = student_quantile(self, sums, error);
+double certificate_noise(const certificate *self, double error) {
+  return noise_of(self, certificate_tally(self, BET_PLANNED, SIDE_UPPER), error);
+}
+
+double certificate_lower_limit(const certificate *self, double error) {
+  const tally sums = certificate_tally(self, BET_PLANNED, SIDE_UPPER);
+  if (!self->asymptotic || !self->minima || !(sums.linear[TALLY_WEIGHT] > 0)) return INFINITY;
+  const double mean = tally_mean(sums, TALLY_VALUE) + tally_mean(sums, TALLY_RIDGE);
+  return greater(mean - noise_of(self, sums, error) - ROUNDING * fabs(mean),
+                 risk_least(self->risk, self->limits.value.low));
+}
+
+// The noise that counts is the cuts' at the optimum, which can far exceed that of the values.
+static double asymptotic_lower(const certificate *self, region where, tally sums, double error) {
+  const double quantile = student_quantile(self, sums, spend(self, error));
   if (!isfinite(quantile)) return -INFINITY;
-  return lesser(least_likely_cut(where, sums, quantile),
-                least_cut(where, sums) - certificate_noise(self, side, error));
+  if (self->minima) return least_studentized_cut(where, sums, quantile);
+  return lesser(least_cut_of_format_1(where, sums, quantile),
+                least_cut(where, sums) - noise_of(self, sums, error));
 }
 
 // What the range of the cost says by itself of the objective at the decision x.
@@ -66,7 +84,7 @@ double certificate_upper(const certificate *self, size_t which_bet, double error
   const tally sums = certificate_tally(self, which_bet, SIDE_UPPER);
   const double weight = sums.linear[TALLY_WEIGHT], by_range = upper_by_range(self, sums);
   if (!(weight > 0)) return by_range;
-  const double deviation = self->asymptotic ? certificate_noise(self, SIDE_UPPER, error)
+  const double deviation = self->asymptotic ? noise_of(self, sums, spend(self, error))
                                             : sums.quadratic[TALLY_VALUE_SQUARE] / weight +
                                                   confidence_cost(self, which_bet, sums, error);
   const double upper = tally_mean(sums, TALLY_VALUE) + tally_mean(sums, TALLY_RIDGE) + deviation;
@@ -75,11 +93,11 @@ double certificate_upper(const certificate *self, size_t which_bet, double error
 
 static double lower_on_side(const certificate *self, region where, size_t side, double error) {
   double best = -INFINITY;
-  for (size_t b = 0; b < BETS; b++) {
+  for (size_t b = 0; b < BETS && set_is_bounded(where.decisions); b++) {
     const tally sums = certificate_tally(self, b, side);
     if (!(sums.linear[TALLY_WEIGHT] > 0)) continue;
     const double lower =
-        self->asymptotic ? asymptotic_lower(self, where, side, error)
+        self->asymptotic ? asymptotic_lower(self, where, sums, error)
                          : least_penalized_cut(where, sums) - confidence_cost(self, b, sums, error);
     best = greater(lower - ROUNDING * fabs(lower), best);
   }
@@ -110,7 +128,7 @@ region certificate_region(const certificate *self, double error) {
   return narrowed_region(self, least_mean_loss(self, error), error);
 }
 
-double certificate_lower(const certificate *self, double error) {
+static double lower_by_mean_cut(const certificate *self, double error) {
   if (self->risk->dim == 0)
     return greater(lower_on_side(self, self->where, SIDE_LOWER, error),
                    risk_least(self->risk, self->limits.value.low));
@@ -123,4 +141,15 @@ double certificate_lower(const certificate *self, double error) {
   const double lower = lower_on_side(self, where, SIDE_LOWER, error - 2 * narrowing);
   scope_end(self->risk->ctx, scope);
   return greater(lower, risk_least(self->risk, mean_loss));
+}
+
+double certificate_lower(const certificate *self, double error) {
+  if (!self->asymptotic || !self->minima) return lower_by_mean_cut(self, error);
+  const bool bounded = set_is_bounded(self->where.decisions);
+  const double of_batches = (bounded ? BATCH_SHARE : 1) * error;
+  const double lower =
+      signed_rank_lower(self->risk->ctx, self->minima, self->batches, spend(self, of_batches));
+  return greater(lower - ROUNDING * fabs(lower),
+                 bounded ? lower_by_mean_cut(self, error - of_batches)
+                         : risk_least(self->risk, self->limits.value.low));
 }

@@ -9,7 +9,7 @@
 // Two bets run side by side: one for the planned length of the run, and one for any length.
 enum { BET_PLANNED, BET_ANY_LENGTH, BETS };
 enum { SIDE_UPPER, SIDE_LOWER, SIDE_LOSS, SIDES };
-enum { BOOK_TALLIES = BETS * SIDES };
+enum { RUN_TALLIES = BETS * SIDES };
 
 // Bets on the lower side rely on a box for the thresholds that fails with this probability.
 static const double PLANNING_ERROR = 1e-12;
@@ -19,7 +19,11 @@ typedef struct {
   const risk *risk;
   cost_limits limits;
   bool asymptotic; // then only the planned bet is used, with the penalty stake^2
-  double *book;    // BOOK_TALLIES tallies
+  double *tallies; // RUN_TALLIES of them
+  // For each batch, at most its least mean objective. NULL in a fit from before there were batches.
+  const double *minima;
+  size_t batches;
+  double *spent; // NULL, or where every bound adds the error probability that it uses
 } certificate;
 
 tally certificate_tally(const certificate *self, size_t which_bet, size_t side);
@@ -32,7 +36,10 @@ double certificate_upper(const certificate *self, size_t which_bet, double error
 double certificate_lower(const certificate *self, double error);
 // The region of the optimum. Its thresholds are new. Each of two bounds behind it takes `error`.
 region certificate_region(const certificate *self, double error);
-// How far noise alone moves an asymptotic bound.
-double certificate_noise(const certificate *self, size_t side, double error);
+// How far noise alone moves an asymptotic upper bound.
+double certificate_noise(const certificate *self, double error);
+// The mean value less its noise. An asymptotic lower bound is reported no higher than this, so that
+// the interval is never narrower than the noise of its ends. Infinite for any other.
+double certificate_lower_limit(const certificate *self, double error);
 
 #endif

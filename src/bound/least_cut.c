@@ -7,6 +7,8 @@
 
 // V is a difference of large sums, so they are raised by more than their rounding.
 static const double ROUNDED_UP = 1 + 1e-12;
+// The search for the root of V starts no lower than this share of its greatest value.
+static const double LEAST_ROOT_SHARE = 1e-3;
 
 typedef struct {
   double *slope, intercept; // slope'x + intercept
@@ -14,6 +16,7 @@ typedef struct {
 
 void choose_anchor(set *decisions, double *anchor) {
   set_center(decisions, anchor);
+  if (!set_is_bounded(decisions)) return;
   const double from_corner = decisions->reach(decisions, decisions->lower, NORM_L1);
   if (from_corner <= 1.001 * decisions->reach(decisions, anchor, NORM_L1))
     copy(anchor, decisions->lower, decisions->n);
@@ -136,6 +139,30 @@ static double least_with_root(region where, tally sums, affine bound, double qua
   return least - quantile * r / (2 * sums.linear[TALLY_WEIGHT]);
 }
 
+// Every r gives a bound, and the bound has one peak in r, so the first fall ends the search.
+static double least_over_roots(region where, tally sums, affine bound, double quantile) {
+  const double widest = sqrt(sums.quadratic[TALLY_LEVEL_SQUARE] + greatest_square(where, sums));
+  double r = greater(root_at_mean_point(where, sums, bound), LEAST_ROOT_SHARE * widest);
+  double best = r > 0 ? -INFINITY : least_of(where, sums, 0, NULL);
+  for (int step = 0; r > 0 && step < 30; step++) {
+    const double least = least_with_root(where, sums, bound, quantile, r);
+    if (!(least > best)) break;
+    best = least;
+    r *= 1.5;
+  }
+  return best;
+}
+
+double least_studentized_cut(region where, tally sums, double quantile) {
+  const size_t scope = scope_begin(where.decisions->ctx);
+  const double of_thresholds = threshold_root(where, sums);
+  double best = -INFINITY;
+  for (penalty_bound kind = 0; isfinite(of_thresholds) && kind < PENALTY_BOUNDS; kind++)
+    best = greater(least_over_roots(where, sums, bound_penalty(where, sums, kind), quantile), best);
+  scope_end(where.decisions->ctx, scope);
+  return isfinite(best) ? best - quantile * of_thresholds / sums.linear[TALLY_WEIGHT] : -INFINITY;
+}
+
 // As if the slopes' entries were uncorrelated. At a simplex's vertices that changes nothing.
 static affine estimate_penalty(region where, tally sums) {
   const set *decisions = where.decisions;
@@ -162,25 +189,15 @@ static double contested_variables(region where, tally sums) {
   return square > 0 ? greater(1, sum * sum / square) : 1;
 }
 
-double least_likely_cut(region where, tally sums, double quantile) {
+double least_cut_of_format_1(region where, tally sums, double quantile) {
   const size_t scope = scope_begin(where.decisions->ctx);
   affine penalty = estimate_penalty(where, sums);
-  // The least over many contested variables is already pulled down by the noise of each.
   const double share = 1 / contested_variables(where, sums);
   for (size_t j = 0; j < sums.n; j++) penalty.slope[j] *= share;
   penalty.intercept = share * penalty.intercept + (1 - share) * sums.quadratic[TALLY_VALUE_SQUARE];
-  const double widest = sqrt(sums.quadratic[TALLY_LEVEL_SQUARE] + greatest_square(where, sums));
-  double r = greater(root_at_mean_point(where, sums, penalty), 1e-3 * widest);
-  double best = r > 0 ? -INFINITY : least_of(where, sums, 0, NULL);
-  // The bound is concave in r, so the first fall ends the search.
-  for (int step = 0; r > 0 && step < 30; step++) {
-    const double least = least_with_root(where, sums, penalty, quantile, r);
-    if (!(least > best)) break;
-    best = least;
-    r *= 1.5;
-  }
+  const double least = least_over_roots(where, sums, penalty, quantile);
   scope_end(where.decisions->ctx, scope);
-  return best;
+  return least;
 }
 
 double typical_penalty(region where, tally sums) {

@@ -21,9 +21,10 @@ void choose_anchor(set *decisions, double *anchor);
 double least_cut(region where, tally sums);
 // The same, less the sum of penalty * (cut - centre)^2 at w over the sum of the stakes.
 double least_penalized_cut(region where, tally sums);
-// The least over w of the mean cut, less `quantile` times an estimate of its standard error at w.
-// The penalties are the squares of the stakes.
-double least_likely_cut(region where, tally sums, double quantile);
+// The same, less `quantile` times the root of that sum. The penalties are the stakes' squares.
+double least_studentized_cut(region where, tally sums, double quantile);
+// The same with that sum only estimated. No run uses it: it reproduces the intervals of old fits.
+double least_cut_of_format_1(region where, tally sums, double quantile);
 // About what the penalty's sum is where it matters, for choosing a bet.
 double typical_penalty(region where, tally sums);
 

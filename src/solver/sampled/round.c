@@ -5,15 +5,15 @@
 
 typedef struct {
   problem *task;
-  const outlook *fixed;
+  const predictable *fixed;
   double *to_anchor;   // anchor - x
   const double **rows; // of the scenarios whose cut has a slope in x
   size_t *scenario;    // the number of each of those
   double *weight, *level, *rise;
   size_t capacity;
-} bookkeeper;
+} recorder;
 
-static void reserve(bookkeeper *self, size_t count) {
+static void reserve(recorder *self, size_t count) {
   if (count <= self->capacity) return;
   context *ctx = self->task->ctx;
   self->rows = RESIZE(ctx, const double *, self->rows, count);
@@ -24,7 +24,7 @@ static void reserve(bookkeeper *self, size_t count) {
   self->capacity = count;
 }
 
-static void tally_values(const bookkeeper *self, tally sums, const double *value, size_t count,
+static void tally_values(const recorder *self, tally sums, const double *value, size_t count,
                          double center) {
   for (size_t k = 0; k < count; k++) self->level[k] = value[k] - center;
   const kernels *simd = self->task->ctx->simd;
@@ -34,7 +34,7 @@ static void tally_values(const bookkeeper *self, tally sums, const double *value
 }
 
 // Moves each cut in `level` from the thresholds y to their pivots.
-static void tally_tilts(const bookkeeper *self, tally sums, const double *y, size_t count) {
+static void tally_tilts(const recorder *self, tally sums, const double *y, size_t count) {
   const double *tilt = self->task->last.tilt;
   for (size_t d = 0; d < sums.dim; d++) {
     const double shift = self->fixed->pivot[d] - y[d];
@@ -51,7 +51,7 @@ static void tally_tilts(const bookkeeper *self, tally sums, const double *y, siz
 }
 
 // Moves each cut in `level` from x to the anchor. `slope` is that of the risk layer, or NULL for 1.
-static void tally_slopes(const bookkeeper *self, tally sums, const double *slope, size_t count) {
+static void tally_slopes(const recorder *self, tally sums, const double *slope, size_t count) {
   const kernels *simd = self->task->ctx->simd;
   const cost_values *cost = &self->task->last.cost;
   size_t kept = 0;
@@ -83,7 +83,7 @@ static void close_tally(tally sums, double center, const double *pivot) {
   }
 }
 
-static void tally_block(bookkeeper *self, tally objective, tally loss, const double *w) {
+static void tally_block(recorder *self, tally objective, tally loss, const double *w) {
   const problem *task = self->task;
   const answers *last = &task->last;
   const kernels *simd = task->ctx->simd;
@@ -102,26 +102,26 @@ static void tally_block(bookkeeper *self, tally objective, tally loss, const dou
   simd->add_scaled(loss.point, (double)part, w, task->n);
 }
 
-void run_round(problem *task, descent *walker, const outlook *fixed, const double *anchor,
+void run_round(problem *task, descent *walker, const predictable *fixed, const double *anchor,
                double count, double *sums) {
   context *ctx = task->ctx;
   const tally objective = tally_view(sums, OF_OBJECTIVE, task->n, task->risk->dim);
   const tally loss = tally_view(sums, OF_LOSS, task->n, task->risk->dim);
-  bookkeeper keeper = {.task = task,
-                       .fixed = fixed,
-                       .to_anchor = NEW(ctx, double, task->n),
-                       .rows = NEW(ctx, const double *, 1),
-                       .scenario = NEW(ctx, size_t, 1),
-                       .weight = NEW(ctx, double, 1),
-                       .level = NEW(ctx, double, 1),
-                       .rise = NEW(ctx, double, 1)};
+  recorder writer = {.task = task,
+                     .fixed = fixed,
+                     .to_anchor = NEW(ctx, double, task->n),
+                     .rows = NEW(ctx, const double *, 1),
+                     .scenario = NEW(ctx, size_t, 1),
+                     .weight = NEW(ctx, double, 1),
+                     .level = NEW(ctx, double, 1),
+                     .rise = NEW(ctx, double, 1)};
   while (objective.linear[TALLY_WEIGHT] < count) {
     const double left = count - objective.linear[TALLY_WEIGHT];
     const size_t size = (size_t)lesser((double)descent_block_size(walker), left);
     const double *w = descent_point(walker);
     problem_evaluate(task, w, task->sampler->draw(task->sampler, size), size);
-    for (size_t j = 0; j < task->n; j++) keeper.to_anchor[j] = anchor[j] - w[j];
-    tally_block(&keeper, objective, loss, w);
+    for (size_t j = 0; j < task->n; j++) writer.to_anchor[j] = anchor[j] - w[j];
+    tally_block(&writer, objective, loss, w);
     descent_step(walker, NULL);
     ctx->progress.samples += (double)size;
     if (out_of_time(ctx)) break;

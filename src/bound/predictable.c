@@ -1,4 +1,4 @@
-#include "bound/outlook.h"
+#include "bound/predictable.h"
 
 #include "kernel/array.h"
 
@@ -11,12 +11,12 @@ static tally of_round(const certificate *self, double *sums, size_t which) {
   return tally_view(sums, which, self->where.decisions->n, self->risk->dim);
 }
 
-outlook outlook_first(const certificate *self) {
+predictable predictable_first(const certificate *self) {
   const risk *measure = self->risk;
   double *lower = NEW(measure->ctx, double, measure->dim);
   double *upper = NEW(measure->ctx, double, measure->dim);
   risk_threshold_box(measure, self->limits.value, self->where.ridge, lower, upper);
-  return (outlook){
+  return (predictable){
       .pivot = NEW(measure->ctx, double, measure->dim), .lower = lower, .upper = upper};
 }
 
@@ -61,19 +61,19 @@ static double mean_square_to_bet_on(const forecast *self) {
   return guess;
 }
 
-static forecast forecast_of(const certificate *self, const outlook *next, size_t side, region where,
-                            tally round, schedule plan) {
-  const tally booked = certificate_tally(self, BET_PLANNED, side);
+static forecast forecast_of(const certificate *self, const predictable *next, size_t side,
+                            region where, tally round, schedule plan) {
+  const tally so_far = certificate_tally(self, BET_PLANNED, side);
   const double horizon = isfinite(plan.horizon) ? plan.horizon : ANY_LENGTH_HORIZON * plan.seen;
   return (forecast){where,
-                    booked.linear[TALLY_WEIGHT] > 0 ? booked : round,
+                    so_far.linear[TALLY_WEIGHT] > 0 ? so_far : round,
                     round,
                     next->depth[side],
                     (side == SIDE_LOSS ? next->loss_share : 1) * horizon,
                     plan.error};
 }
 
-static void fix_depths(const certificate *self, outlook *next, tally objective, tally loss,
+static void fix_depths(const certificate *self, predictable *next, tally objective, tally loss,
                        schedule plan) {
   const region where = certificate_region(self, PLANNING_ERROR);
   if (where.thresholds) {
@@ -98,10 +98,10 @@ static void fix_depths(const certificate *self, outlook *next, tally objective, 
   next->mean_square[SIDE_LOSS] = mean_square_to_bet_on(&of_loss);
 }
 
-outlook outlook_after(const certificate *self, double *sums, schedule plan) {
+predictable predictable_after(const certificate *self, double *sums, schedule plan) {
   const tally objective = of_round(self, sums, OF_OBJECTIVE), loss = of_round(self, sums, OF_LOSS);
   const double count = objective.linear[TALLY_WEIGHT];
-  outlook next = outlook_first(self);
+  predictable next = predictable_first(self);
   if (count == 0) return next;
   double *pivot = NEW(self->risk->ctx, double, objective.dim);
   for (size_t d = 0; d < objective.dim; d++) pivot[d] = objective.point[objective.n + d] / count;
@@ -115,7 +115,8 @@ outlook outlook_after(const certificate *self, double *sums, schedule plan) {
   return next;
 }
 
-double outlook_width(const certificate *self, const outlook *next, double *sums, double error) {
+double expected_width(const certificate *self, const predictable *next, double *sums,
+                      double error) {
   const tally objective = of_round(self, sums, OF_OBJECTIVE);
   const double count = objective.linear[TALLY_WEIGHT];
   if (count == 0) return INFINITY;
@@ -126,7 +127,7 @@ double outlook_width(const certificate *self, const outlook *next, double *sums,
   return 0.5 * greater(0, gap) * sqrt(count) + sqrt(-2 * log(error)) * spread;
 }
 
-static bet choose_bet(const certificate *self, const outlook *before, schedule plan,
+static bet choose_bet(const certificate *self, const predictable *before, schedule plan,
                       size_t which_bet, size_t side) {
   if (self->asymptotic) {
     const double weight = which_bet == BET_PLANNED ? plan.weight : 0;
@@ -146,7 +147,7 @@ static bet choose_bet(const certificate *self, const outlook *before, schedule p
                  plan.error * certificate_share(self, which_bet));
 }
 
-void enter_round(certificate *self, double *sums, const outlook *before, schedule plan) {
+void enter_round(certificate *self, double *sums, const predictable *before, schedule plan) {
   for (size_t b = 0; b < BETS; b++) {
     for (size_t side = 0; side < SIDES; side++) {
       const bet wager = choose_bet(self, before, plan, b, side);

@@ -1,7 +1,7 @@
 // What is fixed before a round of draws, from the rounds before it. The bounds hold only because
 // nothing here depends on the round itself.
-#ifndef SMDRISK_BOUND_OUTLOOK_H
-#define SMDRISK_BOUND_OUTLOOK_H
+#ifndef SMDRISK_BOUND_PREDICTABLE_H
+#define SMDRISK_BOUND_PREDICTABLE_H
 
 #include "bound/certificate.h"
 
@@ -11,7 +11,7 @@ typedef struct {
   double mean_square[SIDES]; // a guess
   double loss_share;         // a guess at the part of the draws that the loss's tally sees
   const double *pivot, *lower, *upper; // for the thresholds; the descent keeps within the box
-} outlook;
+} predictable;
 
 // How long the run is and is meant to be, also fixed before the round.
 typedef struct {
@@ -20,12 +20,12 @@ typedef struct {
   double weight;        // of the round in an asymptotic bound
 } schedule;
 
-outlook outlook_first(const certificate *self);
-// From the round just entered in the book, whose tallies lie end to end in `sums`.
-outlook outlook_after(const certificate *self, double *sums, schedule plan);
+predictable predictable_first(const certificate *self);
+// From the round just entered in the certificate, whose tallies lie end to end in `sums`.
+predictable predictable_after(const certificate *self, double *sums, schedule plan);
 // About the width of the interval, times the root of the number of samples.
-double outlook_width(const certificate *self, const outlook *next, double *sums, double error);
-// Adds a round to the book, under the bets that `before` and `plan` fix.
-void enter_round(certificate *self, double *sums, const outlook *before, schedule plan);
+double expected_width(const certificate *self, const predictable *next, double *sums, double error);
+// Adds a round to the certificate, under the bets that `before` and `plan` fix.
+void enter_round(certificate *self, double *sums, const predictable *before, schedule plan);
 
 #endif
