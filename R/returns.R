@@ -20,13 +20,16 @@
 #' ))
 #' @export
 returns_from_prices <- function(prices) {
-  table <- read_table(prices, "prices")
-  check_prices(table)
+  table <- read_table(prices, "prices", of_prices = TRUE)
+  summary <- known_summary(table$data)
+  check_prices(table, summary)
+  if (!table$as_is) warn_of_doubtful_values(summary, "prices", "prices")
   rows <- oldest_first(table, "prices")
   later <- rows[-1]
   returns <- table$data[later, , drop = FALSE] / table$data[rows[-length(rows)], , drop = FALSE] - 1
   if (inherits(prices, c("zoo", "timeSeries"))) {
-    return(as_series_like(prices, returns, later))
+    columns <- table[["columns"]] %||% seq_len(ncol(returns))
+    return(as_series_like(prices, returns, later, columns))
   }
   if (!is.null(table$dates)) rownames(returns) <- row_labels(table)[later]
   if (length(dim(prices)) < 2) returns <- stats::setNames(returns[, 1], rownames(returns))
@@ -36,11 +39,11 @@ returns_from_prices <- function(prices) {
   stats::ts(returns, end = stats::tsp(prices)[2], frequency = stats::frequency(prices))
 }
 
-check_prices <- function(table) {
+check_prices <- function(table, summary) {
   if (nrow(table$data) < 2) abort("`prices` needs at least two rows to give a return.")
-  check_not_infinite(table, "prices")
-  wrong <- which(table$data <= 0, arr.ind = TRUE)
-  if (nrow(wrong) > 0) {
+  check_not_infinite(table, "prices", which(!is.finite(summary$mean)))
+  if (any(summary$lower <= 0)) {
+    wrong <- which(table$data <= 0, arr.ind = TRUE)
     abort(
       "`prices` must be above 0, but ", describe_cell(table, wrong[1, 1], wrong[1, 2]), " is ",
       number(table$data[wrong[1, , drop = FALSE]]), ". If that marks a missing price, make it NA. ",
@@ -59,12 +62,8 @@ oldest_first <- function(table, arg) {
   rows
 }
 
-as_series_like <- function(prices, returns, rows) {
-  series <- if (is.null(dim(prices))) {
-    prices[rows]
-  } else {
-    prices[rows, seq(to = ncol(prices), length.out = ncol(returns)), drop = FALSE]
-  }
+as_series_like <- function(prices, returns, rows, columns) {
+  series <- if (is.null(dim(prices))) prices[rows] else prices[rows, columns, drop = FALSE]
   if (inherits(series, "zoo")) series[] <- as.vector(returns) else series@.Data[] <- returns
   series
 }
@@ -72,8 +71,8 @@ as_series_like <- function(prices, returns, rows) {
 # What as_scenarios() lets through, but is unlikely to be returns.
 warn_if_not_returns <- function(scenarios, arg) {
   columns <- function(which) {
-    labels <- vapply(which, describe_column, "", names = colnames(scenarios$data))
-    paste0(if (length(which) > 1) "columns " else "column ", listed(labels), " of `", arg, "`")
+    labels <- describe_columns(colnames(scenarios$data), which)
+    paste0(if (length(which) > 1) "columns " else "column ", labels, " of `", arg, "`")
   }
   priced <- which(scenarios$lower >= 0 & scenarios$mean > 0.5)
   if (length(priced) > 0) {

@@ -1,19 +1,27 @@
 # From the containers that users bring to a matrix of doubles.
 
-# Gives `data`, which is the argument itself if that is a plain matrix of doubles, and the `dates`
-# of its rows if a column or an index holds them. Entries may still be missing or infinite.
-read_table <- function(x, arg, of_returns = FALSE) {
+# Gives `data`, which is the argument itself if that is a plain matrix of doubles, the `dates` of
+# its rows if a column or an index holds them, and whether it is to be taken `as_is`. Entries may
+# still be missing or infinite.
+read_table <- function(x, arg, of_returns = FALSE, of_prices = FALSE) {
   check_given(x, arg)
-  as_is <- inherits(x, "AsIs")
-  table <- if (is.data.frame(x)) read_frame(x, arg) else read_array(x, arg)
+  holds <- if (of_returns) "returns" else if (of_prices) "prices" else "scenarios"
+  table <- if (is.data.frame(x)) read_frame(x, arg, holds) else read_array(x, arg)
   if (nrow(table$data) == 0) abort("`", arg, "` has no rows.")
   if (ncol(table$data) == 0) abort("`", arg, "` has no columns of numbers.")
-  if (as_is) table else without_counter(table, arg, of_returns)
+  as_is <- inherits(x, "AsIs")
+  if (!as_is) table <- without_doubtful_columns(table, arg, holds)
+  table$as_is <- as_is
+  table
 }
 
 describe_column <- function(names, j) {
   named <- !is.null(names) && !is.na(names[j]) && nzchar(names[j])
   if (named && sum(names == names[j], na.rm = TRUE) == 1) quoted(names[j]) else as.character(j)
+}
+
+describe_columns <- function(names, columns) {
+  listed(vapply(columns, describe_column, "", names = names))
 }
 
 describe_cell <- function(table, i, j) {
@@ -41,6 +49,7 @@ read_array <- function(x, arg) {
   if (is.double(x) && is.matrix(x) && !is.object(x)) {
     return(list(data = x))
   }
+  refuse_path(x, arg)
   load_methods_for(x, arg)
   dates <- if (inherits(x, "zoo")) zoo::index(x)
   values <- array_values(x, arg)
@@ -54,6 +63,18 @@ read_array <- function(x, arg) {
   dim(data) <- c(NROW(values), NCOL(values))
   if (!is.null(c(rows, columns))) dimnames(data) <- list(rows, columns)
   list(data = data, dates = dates)
+}
+
+refuse_path <- function(x, arg) {
+  if (!is.vector(x, "character") || !isTRUE(nchar(x[1], allowNA = TRUE) < 1000)) {
+    return()
+  }
+  if (grepl("[.][[:alpha:]][[:alnum:]]{1,6}$", x[1]) || file.exists(x[1])) {
+    abort(
+      "`", arg, "` must be a table, not the name of a file. Read it first, with read_returns(",
+      quoted(x[1]), ")."
+    )
+  }
 }
 
 array_values <- function(x, arg) {
@@ -78,13 +99,17 @@ refuse_array <- function(columns, names, arg) {
   refuse_column(columns[[j]], describe_column(names, j), arg)
 }
 
-read_frame <- function(x, arg) {
+read_frame <- function(x, arg, holds) {
   if (nrow(x) == 0) abort("`", arg, "` has no rows.")
   columns <- without_blank_columns(as.list(unclass(x)), arg)
   # read.csv() makes an empty column logical.
   is_number <- vapply(columns, function(v) is.numeric(v) || (is.logical(v) && all(is.na(v))), NA)
   dated <- Find(function(j) holds_dates(columns[[j]]), which(!is_number))
   for (j in setdiff(which(!is_number), dated)) {
+    long <- long_layout(columns, is_number, dated, holds)
+    if (!is.null(long)) {
+      return(read_long_frame(columns, long, arg))
+    }
     refuse_column(columns[[j]], describe_column(names(columns), j), arg)
   }
   numbers <- columns[is_number]
@@ -104,7 +129,7 @@ without_blank_columns <- function(columns, arg) {
   if (length(blank) == 0) {
     return(columns)
   }
-  labels <- listed(vapply(blank, describe_column, "", names = names(columns)))
+  labels <- describe_columns(names(columns), blank)
   inform("Left out ", counted(length(blank), "empty column"), " of `", arg, "`: ", labels, ".")
   columns[-blank]
 }
@@ -156,7 +181,7 @@ text_causes <- c(
   "[0-9]" = "Convert it to plain numbers. If it only labels the rows, remove it.",
   "." = paste(
     "If it labels the rows, remove it or make it the row names. If the file has lines above its",
-    "header, `skip` them."
+    "header, `skip` them, or use read_returns()."
   )
 )
 
@@ -180,7 +205,10 @@ refuse_column <- function(column, name, arg) {
   } else {
     bytes <- enc2utf8(text[i])
     matches <- function(pattern) grepl(pattern, bytes, TRUE, perl = TRUE, useBytes = TRUE)
-    text_causes[[Position(matches, names(text_causes), nomatch = length(text_causes))]]
+    kind <- Position(matches, names(text_causes), nomatch = length(text_causes))
+    # Without its symbols, a long table would pass for one asset.
+    repeats <- kind >= length(text_causes) - 1 && length(unique(text)) %in% 2:(length(text) / 2)
+    paste(c(if (repeats) how_to_widen, text_causes[[kind]]), collapse = " ")
   }
   abort(
     subject, if (is.factor(column)) " is a factor" else " holds text", ", not numbers: row ", i,

@@ -13,27 +13,41 @@ rules. Each row is a scenario. No row or column is left out without a word.
    A matrix, data frame, \code{ts}, \code{zoo}, \code{xts} or \code{timeSeries} \tab Its numbers. \cr
    A vector \tab One column. \cr
    One column of dates: \code{Date}, \code{POSIXct}, or text \tab It labels the rows. \cr
-   A first column of dates such as 192607, or of row numbers \tab See below. \cr
+   A long data frame of dates, symbols and values \tab Made wide, with a message. \cr
+   Dates or row numbers that are held as numbers \tab See below. \cr
    Any other text, or a factor \tab An error, with the likely cause. \cr
    \code{NA} or \code{NaN} \tab An error. The portfolio functions also offer \code{na = "omit"}. \cr
    An infinite number \tab An error, with its row and column. \cr
    An empty column with no header, or an empty row among dated ones \tab Left out, with a message. \cr
    A row with numbers but no date, among dated ones \tab A warning. For prices, an error. \cr
+   A date that repeats \tab A warning. For prices, an error. \cr
    Two columns with one name \tab Both are used, but neither can be referred to by name. \cr
 }
 
 
 Dates as text may be spelled like \code{2024-01-31}, \code{31/01/2024}, \code{1/31/24}, \code{31-Jan-2024},
 \verb{Jan 31, 2024}, \code{2024-01}, \verb{Jan 2024} or \verb{2024 Q1}, with or without a time of day.
-
-A first column of numbers is set aside, with a warning, if it holds dates such as 192607 or
-19260701, or if it runs one way under a name such as \code{X}, \code{id} or \code{year}. Under another name, a
-column that counts 1, 2, 3 beside fractions is set aside from returns, but kept in other tables,
-with a warning from ten rows on. To use every column as it is, wrap the table in \code{\link[=I]{I()}}.
+}
+\section{Doubtful tables}{
+These draw a warning that names the column. To take a table as it is, wrap it in \code{\link[=I]{I()}}.
+\itemize{
+\item \strong{Time held as a number}, under any name and in any place: 192607 or 19260701, years with or
+without a fraction, a year beside a month, Unix time, or a spreadsheet's serial days. It is set
+aside from returns and prices, and labels their rows. Other tables keep it, unless it comes
+first, and is like 192607 or runs one way under a name such as \code{date} or \code{year}.
+\item \strong{Row numbers.} A first column that runs one way under a name such as \code{X} or \code{id} is set
+aside. So is any column of returns that counts 1, 2, 3. Other tables keep such a column, with
+a warning from ten rows on.
+\item \strong{A code for a missing value}: a number made of nines, such as -99.99, -0.9999 or 9999, that
+stands apart from the rest of its column. It is still used.
+\item \strong{Probabilities}: a column that is named for them, or that sums to 1. It is still used.
+\item \strong{The open, high, low, close and volume} of one asset. They are still used.
+}
 
 The portfolio functions also warn of columns that look like prices, and of returns below -1,
 which are usually percentages or codes for missing values.
 }
+
 \examples{
 sampler_table(data.frame(
   date = c("2024-01-31", "2024-02-29"), stock = c(0.02, -0.01), bond = c(0.001, 0.004)

@@ -1,14 +1,15 @@
 // Scans of a user's table, made before anything is solved.
 #include "bind/build.h"
+#include "kernel/array.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-// Whether `x` rises or falls, but for a few restarts such as a long table has. Ordinary data is
-// told apart within its first rows.
+// Whether `x` never turns, but for a few restarts such as a long table has. Ordinary data is told
+// apart within its first rows.
 static bool runs_one_way(const double *x, size_t rows) {
-  enum { FREE_TURNS = 2, ROWS_PER_TURN = 8 };
+  enum { FREE_TURNS = 2, MOVES_PER_TURN = 8 };
   size_t rises = 0, falls = 0;
   double last = NAN;
   for (size_t i = 0; i < rows; i++) {
@@ -16,15 +17,9 @@ static bool runs_one_way(const double *x, size_t rows) {
     rises += x[i] > last;
     falls += x[i] < last;
     last = x[i];
-    if ((rises < falls ? rises : falls) > FREE_TURNS + i / ROWS_PER_TURN) return false;
+    if (fewer(rises, falls) > FREE_TURNS + (rises + falls) / MOVES_PER_TURN) return false;
   }
-  return rises + falls > 0 && (rises < falls ? rises : falls) <= rows / ROWS_PER_TURN;
-}
-
-static bool is_whole(const double *x, size_t rows) {
-  for (size_t i = 0; i < rows; i++)
-    if (!isnan(x[i]) && x[i] != floor(x[i])) return false;
-  return true;
+  return MOVES_PER_TURN * fewer(rises, falls) <= rises + falls;
 }
 
 // `words` are in lower case.
@@ -32,29 +27,88 @@ static bool mentions(const char *name, SEXP words) {
   char lower[128] = {0};
   for (size_t i = 0; name[i] && i + 1 < sizeof lower; i++)
     lower[i] = (char)tolower((unsigned char)name[i]);
-  for (R_xlen_t k = 0; k < XLENGTH(words); k++)
-    if (strstr(lower, CHAR(STRING_ELT(words, k)))) return true;
+  const SEXP *entries = STRING_PTR_RO(words);
+  const R_xlen_t count = XLENGTH(words);
+  for (R_xlen_t k = 0; k < count; k++)
+    if (strstr(lower, CHAR(entries[k]))) return true;
   return false;
 }
 
-// The columns that deserve a closer look: those that run one way, those of whole numbers, and those
-// with one of `words` in their name. A clean table has none, and is hardly read.
+// The names of the rows (side 0) or of the columns (1) of `data`, or R_NilValue.
+static SEXP side_names(SEXP args, int side) {
+  SEXP names = Rf_getAttrib(optional_field(args, "data"), R_DimNamesSymbol);
+  return Rf_isNull(names) ? names : VECTOR_ELT(names, side);
+}
+
+static bool is_suspect(const table *data, size_t j, SEXP names, SEXP words) {
+  return runs_one_way(data->columns[j], data->rows) ||
+         (Rf_isString(names) && Rf_isString(words) &&
+          mentions(CHAR(STRING_ELT(names, (R_xlen_t)j)), words));
+}
+
+// Whether each column deserves a closer look: it runs one way, or has one of `words` in its name.
 ROUTINE(suspect_columns) {
   const table *data = build_table(ctx, args);
-  SEXP names = optional_field(args, "names"), words = optional_field(args, "words");
-  const bool named =
-      Rf_isString(names) && Rf_isString(words) && (size_t)XLENGTH(names) == data->dim;
-  double *found = NEW(ctx, double, data->dim);
-  size_t count = 0;
+  SEXP names = side_names(args, 1), words = optional_field(args, "words");
+  SEXP suspect = PROTECT(Rf_allocVector(LGLSXP, (R_xlen_t)data->dim));
+  for (size_t j = 0; j < data->dim; j++) LOGICAL(suspect)[j] = is_suspect(data, j, names, words);
+  UNPROTECT(1);
+  return suspect;
+}
+
+// How many nines x consists of, as 4 for -99.99, or else 0.
+static double nines_in(double x) {
+  // Single precision leaves the last of four nines off by a part in 5,000, and holds no tenth.
+  static const double slack = 1e-3, most = 9;
+  const double size = fabs(x), nines = -log10(1 - size / pow(10, ceil(log10(size))));
+  return nines < most + slack && fabs(nines - round(nines)) <= slack ? round(nines) : 0;
+}
+
+ROUTINE(count_nines) {
+  const size_t count = field_length(args, "x");
+  const double *x = doubles_field(ctx, args, "x", count);
+  SEXP nines = Rf_allocVector(REALSXP, (R_xlen_t)count);
+  for (size_t i = 0; i < count; i++) REAL(nines)[i] = nines_in(x[i]);
+  return nines;
+}
+
+// Text that rises cannot repeat.
+static bool text_rises(SEXP text) {
+  if (!Rf_isString(text)) return true;
+  const SEXP *entries = STRING_PTR_RO(text);
+  const R_xlen_t count = XLENGTH(text);
+  const char *last = "";
+  for (R_xlen_t i = 0; i < count; i++) {
+    const char *next = CHAR(entries[i]);
+    if (strcmp(last, next) >= 0) return false;
+    last = next;
+  }
+  return true;
+}
+
+// As column_summary, if no check could find fault with the table, and else NULL. Each column is
+// finite, has an entry below 0, has no code for a missing value at either end, and is no suspect.
+ROUTINE(plain_summary) {
+  const table *data = build_table(ctx, args);
+  SEXP names = side_names(args, 1), words = optional_field(args, "words");
+  double *lower = NEW(ctx, double, data->dim), *upper = NEW(ctx, double, data->dim);
+  double *mean = NEW(ctx, double, data->dim);
+  if (!text_rises(side_names(args, 0))) return R_NilValue;
   for (size_t j = 0; j < data->dim; j++) {
-    if (runs_one_way(data->columns[j], data->rows) || is_whole(data->columns[j], data->rows) ||
-        (named && mentions(CHAR(STRING_ELT(names, (R_xlen_t)j)), words)))
-      found[count++] = (double)j + 1;
+    const extremes found = ctx->simd->extremes(data->columns[j], data->rows);
+    if (!isfinite(found.sum) || found.least >= 0 || nines_in(found.least) >= 2 ||
+        nines_in(found.greatest) >= 2 || is_suspect(data, j, names, words))
+      return R_NilValue;
+    lower[j] = found.least;
+    upper[j] = found.greatest;
+    mean[j] = found.sum / (double)data->rows;
     out_of_time(ctx);
   }
-  SEXP positions = Rf_allocVector(REALSXP, (R_xlen_t)count);
-  for (size_t k = 0; k < count; k++) REAL(positions)[k] = found[k];
-  return positions;
+  SEXP out = record_begin();
+  record_doubles(out, "lower", lower, data->dim);
+  record_doubles(out, "upper", upper, data->dim);
+  record_doubles(out, "mean", mean, data->dim);
+  return record_end(out);
 }
 
 static extremes known_extremes(const double *x, size_t rows, size_t *known) {
