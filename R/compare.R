@@ -12,11 +12,12 @@
 #' Each test bounds the differences that would contradict its null hypothesis, all at once, and
 #' rejects if one is surely above 0. The p-value is the least error probability at which it does.
 #' It errs on the high side, and those below about 1e-9 are not told apart. A large p-value does not
-#' show that the null hypothesis is true. `vignette("comparing", "smdrisk")` derives the tests.
+#' show that the null hypothesis is true. `vignette("methods", "smdrisk")` derives the tests.
 #'
 #' `compare_risks()` uses the pairing, so it finds small differences between candidates whose losses
-#' move together. It is nonasymptotic if `lower` and `upper` are finite, and else asymptotic. A
-#' [risk_eprm()] with thresholds gains from the pairing only in the asymptotic test.
+#' move together. It is nonasymptotic if `lower` and `upper` are finite, and else asymptotic, with
+#' the limits that [estimate_risk()] lists. The nonasymptotic test gains from the pairing only for
+#' sums of the mean, CVaRs, [risk_oce()] and [risk_utility()].
 #'
 #' `compare_optima()` has the weakest guarantee among its fits, which need not be independent. To
 #' tell close values apart, solve them to a smaller `tol`.
@@ -61,7 +62,10 @@ compare_risks <- function(losses, risk, hypothesis = c("equal", "best", "ordered
   if (count < 2) abort("`losses` needs a column for each of two or more candidates, but has one.")
   null <- null_hypothesis(hypothesis, candidate, colnames(scenarios$data), count, "risk")
   study <- new_loss_study(scenarios, check_risk(risk), lower, upper)
-  bound_of <- function(i, j) difference_bound(study, i, j, nrow(null$claims))
+  warn_of_tails(study)
+  bound_of <- function(i, j) {
+    function(error) bound_difference(study, i, j, nrow(null$claims), error)$lower
+  }
   run_test(null, vapply(study$columns, `[[`, 0, "value"), bound_of, check_level(level),
     study$guarantee, paste("Paired comparison of", format(risk)), name, study_notes(study)
   )
@@ -76,13 +80,13 @@ compare_optima <- function(fits, hypothesis = c("equal", "best", "ordered"), can
   null <- null_hypothesis(hypothesis, candidate, names(fits), length(fits), "optimal value")
   guarantees <- vapply(fits, `[[`, "", "guarantee")
   certificates <- lapply(fits, `[[`, "certificate")
+  sizes <- vapply(fits, size_of_terms, 0)
   sampled <- max(1, sum(guarantees != "exact"))
   bound_of <- function(i, j) {
     function(error) {
       level <- 1 - max(error / sampled, 1e-15)
       ends <- c(bounds_at(certificates[[i]], level)[1], bounds_at(certificates[[j]], level)[2])
-      # Two solves of one problem may differ by their rounding.
-      ends[1] - ends[2] - 1e-11 * max(abs(ends))
+      ends[1] - ends[2] - rounding_of_optima * max(abs(ends), sizes[c(i, j)])
     }
   }
   weakest <- intersect(c("asymptotic", "nonasymptotic", "exact"), guarantees)[1]
@@ -92,10 +96,25 @@ compare_optima <- function(fits, hypothesis = c("equal", "best", "ordered"), can
   )
 }
 
+# Two statements of one problem, as with its rows in another order, differ by the rounding of their
+# sums. That follows the size of the terms, which an optimum near 0 does not show.
+rounding_of_optima <- 1e-12
+
+size_of_terms <- function(fit) {
+  problem <- fit$problem
+  sampler <- problem$sampler
+  if (!isTRUE(problem$cost$of_product) || length(fit$solution) != sampler$dim) {
+    return(0)
+  }
+  slope <- problem$cost[["scale"]] %||% problem$cost[["linear"]]
+  terms <- abs(slope * fit$solution) * pmax(-sampler$lower, sampler$upper)
+  sum(terms[is.finite(terms)])
+}
+
 unconfirmed_fits_note <- function(fits, labels) {
-  doubtful <- labels[lengths(lapply(fits, `[[`, "unconfirmed")) > 0]
-  if (length(doubtful) > 0) {
-    paste0("The test rests on unconfirmed constants, in ", listed(quoted(doubtful)), ".")
+  unconfirmed <- labels[lengths(lapply(fits, `[[`, "unconfirmed")) > 0]
+  if (length(unconfirmed) > 0) {
+    paste0("The test rests on unconfirmed constants, in ", listed(quoted(unconfirmed)), ".")
   }
 }
 
@@ -159,19 +178,29 @@ null_hypothesis <- function(hypothesis, candidate, names, count, noun) {
   )
 }
 
-# The least error probability at which `bound` is above 0, rounded up to one that was tried.
+# The least error probability at which `bound` is above 0, rounded up to one that was tried. The
+# search runs over normal quantiles, in which a bound is nearly linear.
 least_rejecting <- function(bound, error, at_error) {
   rejects <- at_error > 0
-  farthest <- if (rejects) min(error, least_error_probability) else 1 - 1e-9
-  if ((bound(farthest) > 0) == rejects) {
+  farthest <- if (rejects) min(error, least_error_probability) else 1 - least_error_probability
+  at_farthest <- bound(farthest)
+  if ((at_farthest > 0) == rejects) {
     return(if (rejects) farthest else 1)
   }
-  ends <- sort(c(error, farthest))
-  while (ends[2] > 1.001 * ends[1]) {
-    middle <- sqrt(prod(ends))
-    ends[1 + (bound(middle) > 0)] <- middle
+  least <- max(error, farthest)
+  unit <- max(at_error, at_farthest)
+  # Never 0, where the search would stop, and never infinite.
+  scaled <- function(value) if (value > 0) value / unit else min(max(value / unit, -1e3), -1e-12)
+  try_at <- function(quantile) {
+    tried <- stats::pnorm(quantile)
+    value <- bound(tried)
+    if (value > 0) least <<- min(least, tried)
+    scaled(value)
   }
-  ends[2]
+  stats::uniroot(try_at, stats::qnorm(range(error, farthest)),
+    f.lower = scaled(min(at_error, at_farthest)), f.upper = 1, tol = 1e-4
+  )
+  least
 }
 
 # `bound_of(i, j)` is a function of the joint error probability, which bounds value i less value j

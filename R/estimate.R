@@ -3,10 +3,19 @@
 #' Gives a confidence interval on the risk of the distribution from which `losses` were drawn. To
 #' take the losses as the distribution itself, use [risk_value()].
 #'
-#' With finite `lower` and `upper`, the interval is nonasymptotic. Otherwise it is asymptotic: a
-#' loss too rare to have been drawn is not in it, and if fewer than four rows are expected in the
-#' tail, it has no upper end. The result is not random, and does not depend on the order of the
-#' rows. `vignette("comparing", "smdrisk")` derives both intervals.
+#' With finite `lower` and `upper`, the interval is nonasymptotic. Otherwise it is asymptotic, and a
+#' loss too rare to have been drawn is not in it. Losses may be discrete or tied. The result is not
+#' random, and does not depend on the order of the rows. `vignette("methods", "smdrisk")` derives
+#' both intervals.
+#'
+#' | Without a finite range, if | then |
+#' |---|---|
+#' | the risk rests on fewer than 10 rows, as a 5% CVaR of 150 does | there is a warning. |
+#' | it rests on fewer than 4 | only `upper` gives it an upper end. |
+#' | the losses are all equal | only `lower` and `upper` give it ends. |
+#' | the risk holds [risk_worst()] | only `upper` gives it an upper end. |
+#'
+#' [risk_drawdown()] is refused, because the drawdowns along a path are not independent.
 #'
 #' @param losses Independent draws of one loss: a vector, or a [table][scenario_data] with one
 #'   column. Gains are negative.
@@ -32,17 +41,11 @@ estimate_risk <- function(losses, risk, level = 0.95, lower = -Inf, upper = Inf)
 
 estimate_of <- function(study, level) {
   column <- study$columns[[1]]
-  ends <- c(
-    difference_bound(study, 1, NULL, 2)(1 - level), -difference_bound(study, NULL, 1, 2)(1 - level)
-  )
-  if (study$guarantee == "asymptotic") {
-    certain <- vapply(column$range, function(end) {
-      if (is.finite(end)) risk_and_thresholds(end, study$risk)$value else end
-    }, 0)
-    ends <- c(max(ends[1], certain[1]), min(ends[2], certain[2]))
-  }
+  warn_of_tails(study)
+  lower <- bound_difference(study, 1, NULL, 2, 1 - level)$lower
+  upper <- -bound_difference(study, NULL, 1, 2, 1 - level)$lower
   new_estimate(
-    column$value, c(min(ends[1], column$value), max(ends[2], column$value)), study$guarantee, level,
+    column$value, c(min(lower, column$value), max(upper, column$value)), study$guarantee, level,
     study$count, column$thresholds, study$risk, study_notes(study)
   )
 }

@@ -3,9 +3,9 @@
 #' Bounds the objective of a problem at a decision `x`, on fresh draws, as in Remark 3.6 of the
 #' paper. Its upper bound is also one on the optimal value.
 #'
-#' The result is exact if the sampler has no more than `samples` scenarios. Otherwise the losses go
-#' to [estimate_risk()], whose interval is nonasymptotic if the cost has a known range at `x`. Their
-#' memory grows with `samples`.
+#' The result is exact if the sampler has no more than `samples` scenarios, and always for a
+#' drawdown. Otherwise the losses go to [estimate_risk()], whose interval is nonasymptotic if the
+#' cost has a known range at `x`. Their memory grows with `samples`.
 #'
 #' The objective includes any `ridge`. As that weighs on the thresholds too, a tenth of the draws
 #' then chooses them, and the rest bound the objective at `x` and those thresholds.
@@ -33,8 +33,9 @@ evaluate_solution <- function(problem, x, samples = 1e5, level = 0.95, held_out 
   if (!is.null(problem$columns)) problem <- in_terms_of_weights(problem)
   point <- check_feasible(check_decision(x, problem), problem$set)
   if (!check_flag(held_out, "held_out")) warn_unless_fresh(problem$sampler, x)
-  exact <- is.null(obstacle_to_exact(problem, samples))
-  rows <- rows_to_evaluate(problem$sampler, samples, exact)
+  is_path <- risk_traits(problem$risk)$ordered
+  exact <- is_path || is.null(obstacle_to_exact(problem, samples))
+  rows <- rows_to_evaluate(problem$sampler, samples, exact, is_path)
   losses <- .Call(C_losses_at, list(
     problem = replace(problem, c("sampler", "risk"), list(rows$sampler, risk_mean())),
     point = point, count = rows$count, seed = stream_seed(),
@@ -60,11 +61,14 @@ in_terms_of_weights <- function(problem) {
   new_problem(problem$cost, set_box(rep(-Inf, sampler$dim), Inf), sampler, problem$risk)
 }
 
+# A decision that was copied from a printout is this far from the set.
+printed_precision <- 1e-6
+
 # Stated ranges hold only on the set.
 check_feasible <- function(x, set) {
   inside <- nearest(set, x)
   gap <- max(abs(x - inside))
-  if (gap > 1e-6 * max(abs(x), abs(inside))) {
+  if (gap > printed_precision * max(abs(x), abs(inside))) {
     abort(
       "`x` must lie in the problem's set, but an entry is ", number(gap, 3), " from the nearest ",
       "point that does. To evaluate it anyway, state the problem with set_point(x)."
@@ -90,15 +94,16 @@ warn_unless_fresh <- function(sampler, x) {
 }
 
 # A `sampler` for `count` scenarios, and their `prob` if it lists them all.
-rows_to_evaluate <- function(sampler, samples, exact) {
+rows_to_evaluate <- function(sampler, samples, exact, is_path) {
   if (!exact && sampler$kind != "observed") {
     return(list(sampler = sampler, count = samples))
   }
   if (exact) sampler <- enumerate_scenarios(sampler)
   prob <- sampler[["prob"]]
   rows <- nrow(sampler$data)
-  # Observations often come sorted.
-  kept <- if (exact) which(rep_len(prob %||% 1, rows) > 0) else sample.int(rows, min(rows, samples))
+  # A path runs through its rows of probability 0 too. Observations often come sorted.
+  counts <- rep_len(prob %||% 1, rows) > 0 | is_path
+  kept <- if (exact) which(counts) else sample.int(rows, min(rows, samples))
   sampler[c("kind", "data", "prob")] <- list("observed", sampler$data[kept, , drop = FALSE], NULL)
   list(sampler = sampler, count = length(kept), prob = prob[kept])
 }
@@ -118,6 +123,9 @@ best_under_ridge <- function(losses, prob, problem) {
   list(value = fit$value - constant, lower = fit$lower - constant, thresholds = fit$thresholds)
 }
 
+# Of the size of the losses: a careful sum is off by a few roundings.
+rounding_of_a_risk <- 1e-14
+
 # Without the ridge on the decision.
 exact_estimate <- function(losses, prob, problem) {
   best <- if (has_ridge_on_thresholds(problem)) {
@@ -125,7 +133,7 @@ exact_estimate <- function(losses, prob, problem) {
   } else {
     risk_and_thresholds(losses, problem$risk, prob)
   }
-  rounding <- 1e-14 * max(abs(best$value), mean(abs(losses)))
+  rounding <- rounding_of_a_risk * max(abs(best$value), mean(abs(losses)))
   bounds <- c((best[["lower"]] %||% best$value) - rounding, best$value + rounding)
   new_estimate(best$value, bounds, "exact", 1, length(losses), best$thresholds, problem$risk)
 }

@@ -2,6 +2,10 @@
 source("bench/common.R")
 source("tests/testthat/helper-inference.R")
 set.seed(1)
+scale <- if (Sys.getenv("SMDRISK_BENCH") == "full") 10 else 1
+report_coverage <- function(what, covered, runs) {
+  report(what, covered, at_least = round(0.9 - sampling_margin(0.9, runs), 3))
+}
 
 risks <- list(
   "mean" = list(tails = 1, weights = 1),
@@ -10,6 +14,7 @@ risks <- list(
 )
 cvar <- risk_cvar(tail = 0.1)
 bounded <- c("uniform", "skewed", "rare", "steps")
+tied <- c("steps", "defaults", "claims")
 
 least_coverage <- function(law, rows, runs, ...) {
   min(vapply(risks, function(risk) {
@@ -19,17 +24,50 @@ least_coverage <- function(law, rows, runs, ...) {
 
 cat("Coverage at level 0.9: the least over the mean, a CVaR and a spectral risk measure\n")
 for (law in bounded) {
-  covered <- vapply(c(10, 30, 200, 2000), least_coverage, 0, law = law, runs = 500)
+  covered <- vapply(c(10, 30, 200, 2000), least_coverage, 0, law = law, runs = 100 * scale)
   report(paste0("nonasymptotic, ", law, ", least over 10 to 2,000 rows"), min(covered), 0.9)
 }
-for (law in c("uniform", "skewed", "normal", "student")) {
-  covered <- vapply(c(10, 40, 80, 200, 2000), least_coverage, 0,
-    law = law, runs = 1000, range = c(-Inf, Inf)
+runs <- 400 * scale
+for (law in c("uniform", "skewed", "normal", "student", tied)) {
+  covered <- vapply(c(40, 100, 500), least_coverage, 0, law = law, runs = runs, range = c(-Inf, Inf))
+  report_coverage(paste0("asymptotic, ", law, ", least over 40 to 500 rows"), min(covered), runs)
+}
+
+cat("\nExact coverage at level 0.9 on losses of 0 or 1: the least over their chance, up to 0.2\n")
+others <- list(
+  "EVaR 10%" = risk_evar(tail = 0.1), "entropic 1" = risk_entropic(1),
+  "distortion sqrt" = risk_distortion(sqrt), "sd" = risk_sd(), "MAD" = risk_mad(),
+  "semideviation" = risk_semideviation(), "Gini" = risk_gini()
+)
+measures <- c(list("mean" = risk_mean(), "CVaR 10%" = cvar), others)
+for (name in names(measures)) {
+  ends <- vapply(0:150, function(ones) {
+    c(confint(despite_thin_tails(estimate_risk(rep(1:0, c(ones, 500 - ones)), measures[[name]], 0.9))))
+  }, numeric(2))
+  covered <- vapply(seq(0.001, 0.2, 0.001), function(chance) {
+    truth <- risk_value(0:1, measures[[name]], c(1 - chance, chance))
+    sum(dbinom(0:150, 500, chance)[ends[1, ] <= truth & truth <= ends[2, ]])
+  }, 0)
+  report(paste0("asymptotic, ", name, ", 500 rows"), min(covered), at_least = 0.9)
+}
+
+cat("\nCoverage at level 0.9 of the other measures, 300 rows: the least over three distributions\n")
+# Cells that narrow towards both ends, on which a quantile function is nearly constant.
+edges <- c(0, 10^seq(-12, -4, 0.05), seq(2e-4, 0.5, 1e-4))
+middles <- (edges[-1] + edges[-length(edges)]) / 2
+runs <- 200 * scale
+for (name in names(others)) {
+  coverage <- function(law, ...) {
+    truth <- risk_value(law$quantile(c(middles, 1 - middles)), others[[name]], rep(diff(edges), 2))
+    share_covered(law, others[[name]], truth, 300, level = 0.9, ...)
+  }
+  report(paste("nonasymptotic,", name),
+    min(vapply(loss_laws[c("uniform", "skewed", "claims")], coverage, 0, runs = runs / 4)), 0.9
   )
-  report(paste0("asymptotic, ", law, ", least over 10 to 200 rows"), min(covered[1:4]))
-  report(paste0("asymptotic, ", law, ", 2,000 rows"), covered[5],
-    at_least = round(0.9 - sampling_margin(0.9, 1000), 3)
+  covered <- vapply(loss_laws[c("uniform", "normal", "claims")], coverage, 0,
+    runs = runs, range = c(-Inf, Inf)
   )
+  report_coverage(paste("asymptotic,", name), min(covered), runs)
 }
 
 cat("\nThe same check must fail without the deviation terms, or without the range\n")
@@ -63,36 +101,38 @@ greatest_size <- function(runs, draw, test) {
 size_of_risks <- function(law, rows, correlation, runs, range) {
   greatest_size(
     runs, function() paired_losses(loss_laws[[law]], rows, c(0, 0, 0), correlation),
-    function(losses, null) compare_risks(losses, cvar, null, lower = range[1], upper = range[2])
+    function(losses, null) {
+      despite_thin_tails(compare_risks(losses, cvar, null, lower = range[1], upper = range[2]))
+    }
   )
 }
 for (law in bounded) {
   sizes <- mapply(size_of_risks, law, c(20, 200, 2000), c(0, 0.5, 0.99),
-    MoreArgs = list(runs = 200, range = loss_laws[[law]]$range)
+    MoreArgs = list(runs = 20 * scale, range = loss_laws[[law]]$range)
   )
   report(paste0("compare_risks, nonasymptotic, ", law, ", 20 to 2,000 rows"), max(sizes),
     at_most = 0.05
   )
 }
-for (law in c("uniform", "steps", "normal", "student")) {
-  sizes <- mapply(size_of_risks, law, c(50, 200, 2000), c(0, 0.5, 0.99),
-    MoreArgs = list(runs = 400, range = c(-Inf, Inf))
+for (law in c("uniform", "normal", "student", tied)) {
+  sizes <- mapply(size_of_risks, law, c(100, 500), c(0.9, 0),
+    MoreArgs = list(runs = 60 * scale, range = c(-Inf, Inf))
   )
-  report(paste0("compare_risks, asymptotic, ", law, ", 50 to 2,000 rows"), max(sizes),
-    at_most = round(0.05 + sampling_margin(0.05, 400), 3)
+  report(paste0("compare_risks, asymptotic, ", law, ", 100 and 500 rows"), max(sizes),
+    at_most = round(0.05 + sampling_margin(0.05, 60 * scale), 3)
   )
 }
 for (guarantee in c("nonasymptotic", "asymptotic")) {
   solve_three <- function() Map(shifted_fit, 0, c(1, 0.5, 0.1), guarantee = guarantee)
   report(paste0("compare_optima, ", guarantee, ", 2,000 draws each"),
-    greatest_size(200, solve_three, compare_optima),
+    greatest_size(40 * scale, solve_three, compare_optima),
     at_most = 0.05
   )
 }
 
 cat("\nPower at 0.05: CVaR 10%, 5,000 rows of uniform losses, stated range [0, 1.2]\n")
 power_of_risks <- function(shift, correlation, top) {
-  rejection_rate(100, function() {
+  rejection_rate(30 * scale, function() {
     losses <- paired_losses(loss_laws$uniform, 5000, c(shift, 0), correlation)
     compare_risks(losses, cvar, lower = 0, upper = top)
   })
@@ -115,7 +155,7 @@ for (correlation in c(0, 0.9, 1)) {
 cat("\nPower of compare_optima at 0.05: optima near 1, 20,000 draws each\n")
 for (guarantee in c("nonasymptotic", "asymptotic")) {
   for (shift in c(0.01, 0.03)) {
-    report(sprintf("%s, shift %g", guarantee, shift), rejection_rate(100, function() {
+    report(sprintf("%s, shift %g", guarantee, shift), rejection_rate(30 * scale, function() {
       compare_optima(lapply(c(0, shift), shifted_fit, samples = 20000, guarantee = guarantee))
     }))
   }

@@ -67,11 +67,12 @@ scenarios. \code{compare_optima()} is (6.89), on the optimal values of problems 
 Each test bounds the differences that would contradict its null hypothesis, all at once, and
 rejects if one is surely above 0. The p-value is the least error probability at which it does.
 It errs on the high side, and those below about 1e-9 are not told apart. A large p-value does not
-show that the null hypothesis is true. \code{vignette("comparing", "smdrisk")} derives the tests.
+show that the null hypothesis is true. \code{vignette("methods", "smdrisk")} derives the tests.
 
 \code{compare_risks()} uses the pairing, so it finds small differences between candidates whose losses
-move together. It is nonasymptotic if \code{lower} and \code{upper} are finite, and else asymptotic. A
-\code{\link[=risk_eprm]{risk_eprm()}} with thresholds gains from the pairing only in the asymptotic test.
+move together. It is nonasymptotic if \code{lower} and \code{upper} are finite, and else asymptotic, with
+the limits that \code{\link[=estimate_risk]{estimate_risk()}} lists. The nonasymptotic test gains from the pairing only for
+sums of the mean, CVaRs, \code{\link[=risk_oce]{risk_oce()}} and \code{\link[=risk_utility]{risk_utility()}}.
 
 \code{compare_optima()} has the weakest guarantee among its fits, which need not be independent. To
 tell close values apart, solve them to a smaller \code{tol}.

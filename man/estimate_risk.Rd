@@ -27,10 +27,19 @@ Gives a confidence interval on the risk of the distribution from which \code{los
 take the losses as the distribution itself, use \code{\link[=risk_value]{risk_value()}}.
 }
 \details{
-With finite \code{lower} and \code{upper}, the interval is nonasymptotic. Otherwise it is asymptotic: a
-loss too rare to have been drawn is not in it, and if fewer than four rows are expected in the
-tail, it has no upper end. The result is not random, and does not depend on the order of the
-rows. \code{vignette("comparing", "smdrisk")} derives both intervals.
+With finite \code{lower} and \code{upper}, the interval is nonasymptotic. Otherwise it is asymptotic, and a
+loss too rare to have been drawn is not in it. Losses may be discrete or tied. The result is not
+random, and does not depend on the order of the rows. \code{vignette("methods", "smdrisk")} derives
+both intervals.\tabular{ll}{
+   Without a finite range, if \tab then \cr
+   the risk rests on fewer than 10 rows, as a 5\% CVaR of 150 does \tab there is a warning. \cr
+   it rests on fewer than 4 \tab only \code{upper} gives it an upper end. \cr
+   the losses are all equal \tab only \code{lower} and \code{upper} give it ends. \cr
+   the risk holds \code{\link[=risk_worst]{risk_worst()}} \tab only \code{upper} gives it an upper end. \cr
+}
+
+
+\code{\link[=risk_drawdown]{risk_drawdown()}} is refused, because the drawdowns along a path are not independent.
 }
 \examples{
 set.seed(1)

@@ -35,9 +35,9 @@ Bounds the objective of a problem at a decision \code{x}, on fresh draws, as in 
 paper. Its upper bound is also one on the optimal value.
 }
 \details{
-The result is exact if the sampler has no more than \code{samples} scenarios. Otherwise the losses go
-to \code{\link[=estimate_risk]{estimate_risk()}}, whose interval is nonasymptotic if the cost has a known range at \code{x}. Their
-memory grows with \code{samples}.
+The result is exact if the sampler has no more than \code{samples} scenarios, and always for a
+drawdown. Otherwise the losses go to \code{\link[=estimate_risk]{estimate_risk()}}, whose interval is nonasymptotic if the
+cost has a known range at \code{x}. Their memory grows with \code{samples}.
 
 The objective includes any \code{ridge}. As that weighs on the thresholds too, a tenth of the draws
 then chooses them, and the rest bound the objective at \code{x} and those thresholds.

@@ -1,6 +1,6 @@
 // Risks from samples of losses, and the losses of one decision.
 #include "bind/build.h"
-#include "bound/paired.h"
+#include "bound/difference.h"
 #include "kernel/array.h"
 #include "solver/plan.h"
 
@@ -10,33 +10,37 @@ static const loss_sample *build_sample(const risk *measure, SEXP args, const cha
   context *ctx = measure->ctx;
   SEXP spec = list_field(ctx, args, name);
   const size_t count = count_field(ctx, args, "count");
+  if (count == 0) fail(ctx, "There are no losses.");
   const double *range = doubles_field(ctx, spec, "range", 2);
   loss_sample *sample = NEW(ctx, loss_sample, 1);
   *sample = (loss_sample){count,
                           doubles_field(ctx, spec, "losses", count),
-                          optional_doubles(ctx, spec, "sorted", count),
+                          doubles_field(ctx, spec, "sorted", count),
+                          positions_field(ctx, spec, "order", count, count),
                           doubles_field(ctx, spec, "thresholds", measure->dim),
                           {range[0], range[1]}};
   return sample;
 }
 
-ROUTINE(paired_lower) {
+ROUTINE(difference_lower) {
   const risk *measure = build_risk(ctx, list_field(ctx, args, "risk"));
-  return Rf_ScalarReal(paired_lower(
-      measure, build_sample(measure, args, "first"), build_sample(measure, args, "second"),
-      number_field(ctx, args, "band_error"), number_field(ctx, args, "bet_error")));
+  const loss_study study = {number_field(ctx, args, "error"), count_field(ctx, args, "claims"),
+                            count_field(ctx, args, "columns"), flag_field(ctx, args, "bounded"),
+                            flag_field(ctx, args, "thin")};
+  const difference found = difference_lower(measure, build_sample(measure, args, "first"),
+                                            build_sample(measure, args, "second"), study);
+  SEXP out = record_begin();
+  record_number(out, "lower", found.lower);
+  record_number(out, "band_error", found.spent.band);
+  record_number(out, "claim_error", found.spent.claim);
+  return record_end(out);
 }
 
-ROUTINE(paired_moments) {
-  const risk *measure = build_risk(ctx, list_field(ctx, args, "risk"));
-  const moments found = paired_moments(measure, build_sample(measure, args, "first"),
-                                       build_sample(measure, args, "second"));
-  SEXP out = record_begin();
-  record_number(out, "mean", found.mean);
-  record_number(out, "deviation", found.deviation);
-  record_number(out, "skewness", found.skewness);
-  record_number(out, "kurtosis", found.kurtosis);
-  return record_end(out);
+ROUTINE(tail_rows) {
+  const size_t count = field_length(args, "losses");
+  if (count == 0) fail(ctx, "There are no losses.");
+  return Rf_ScalarReal(tail_rows(build_risk(ctx, list_field(ctx, args, "risk")),
+                                 doubles_field(ctx, args, "losses", count), count));
 }
 
 ROUTINE(thinnest_tail) {

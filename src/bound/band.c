@@ -1,5 +1,6 @@
 #include "bound/band.h"
 
+#include "bound/band_deviation.h"
 #include "kernel/array.h"
 
 // If N(t) of n uniform numbers are at most t, then (1 + rate / t)^N(t) is a martingale as t falls,
@@ -35,8 +36,21 @@ double *band_masses(context *ctx, size_t count, double error) {
   return masses;
 }
 
-// The distribution lies between two others in the stochastic order, and so do its risk and its
-// quantiles.
+const risk *risk_without(const risk *measure, bool (*dropped)(const risk_term *term)) {
+  risk_term **kept = NEW(measure->ctx, risk_term *, measure->count);
+  size_t count = 0;
+  for (size_t t = 0; t < measure->count; t++)
+    if (!dropped(measure->terms[t])) kept[count++] = measure->terms[t];
+  if (count == measure->count) return measure;
+  return risk_new(measure->ctx, measure->mean, measure->constant, kept, count);
+}
+
+static bool is_deviation(const risk_term *term) {
+  return !term->traits.monotone;
+}
+
+// The distribution lies between two others in the stochastic order, and so do its quantiles and
+// the monotone part of its risk.
 band band_around(const risk *measure, loss_sample sample, const double *masses) {
   context *ctx = measure->ctx;
   band found = {.lower = NEW(ctx, double, measure->dim), .upper = NEW(ctx, double, measure->dim)};
@@ -46,8 +60,17 @@ band band_around(const risk *measure, loss_sample sample, const double *masses) 
   copy(points + 1, sample.sorted, n);
   points[n + 1] = sample.range.high;
   for (size_t k = 0; k <= n; k++) mirrored[k] = masses[n - k];
-  found.value = (interval){risk_of(measure, points, mirrored, n + 1, found.lower),
-                           risk_of(measure, points + 1, masses, n + 1, found.upper)};
+  const loss_table below = {points, mirrored, n + 1}, above = {points + 1, masses, n + 1};
+  const risk *monotone = risk_without(measure, is_deviation);
+  found.value = (interval){risk_of(monotone, below.loss, below.prob, n + 1, found.lower),
+                           risk_of(monotone, above.loss, above.prob, n + 1, found.upper)};
+  for (size_t t = 0; t < measure->count; t++) {
+    const risk_term *term = measure->terms[t];
+    if (!is_deviation(term)) continue;
+    const interval own = deviation_between(term, below, above);
+    found.value.low += term->weight * own.low;
+    found.value.high += term->weight * own.high;
+  }
   scope_end(ctx, scope);
   return found;
 }

@@ -4,6 +4,7 @@
 #include "bound/paired.h"
 
 #include "bound/bet.h"
+#include "bound/moments.h"
 #include "kernel/array.h"
 
 enum { STAKES = 24, HALVINGS = 50 };
@@ -13,7 +14,7 @@ typedef struct {
   double sign;
   const loss_sample *sample;
   double *loss;
-  double *value, *tilt; // of F at the sample's thresholds
+  double *value, *gradient; // of F, and its gradient in the thresholds, at the sample's thresholds
   band box;
 } operand;
 
@@ -22,29 +23,30 @@ typedef struct {
   size_t count, operands;
   operand *operand;
   double *difference; // X at the samples' thresholds: count + 1 rows
-  double *moved, *slope, *tilt;
+  double *moved, *slope, *gradient;
 } pairing;
 
-static void add_operand(pairing *self, const loss_sample *sample, double sign) {
+static void add_operand(pairing *self, const loss_sample *sample, band box, double sign) {
   if (!sample) return;
   const risk *measure = self->measure;
   const size_t rows = self->count + 1;
   operand *added = self->operand + self->operands++;
   *added = (operand){.sign = sign,
+                     .box = box,
                      .sample = sample,
                      .loss = NEW(measure->ctx, double, rows),
                      .value = NEW(measure->ctx, double, rows),
-                     .tilt = NEW(measure->ctx, double, (rows * measure->dim))};
+                     .gradient = NEW(measure->ctx, double, (rows * measure->dim))};
   copy(added->loss, sample->loss, self->count);
-  const double end = sign > 0 ? sample->range.low : sample->range.high;
-  added->loss[self->count] = isfinite(end) ? end : sample->loss[0];
+  added->loss[self->count] = sign > 0 ? sample->range.low : sample->range.high;
   risk_evaluate(measure, sample->thresholds, added->loss, rows, added->value, self->slope,
-                added->tilt);
+                added->gradient);
   measure->ctx->simd->add_scaled(self->difference, sign, added->value, rows);
   out_of_time(measure->ctx);
 }
 
-static pairing pair_up(const risk *measure, const loss_sample *first, const loss_sample *second) {
+static pairing pair_up(const risk *measure, const loss_sample *first, const loss_sample *second,
+                       const band boxes[2]) {
   context *ctx = measure->ctx;
   const size_t count = (first ? first : second)->count;
   pairing self = {.measure = measure,
@@ -53,36 +55,10 @@ static pairing pair_up(const risk *measure, const loss_sample *first, const loss
                   .difference = NEW(ctx, double, count + 1),
                   .moved = NEW(ctx, double, count + 1),
                   .slope = NEW(ctx, double, count + 1),
-                  .tilt = NEW(ctx, double, ((count + 1) * measure->dim))};
-  add_operand(&self, first, 1);
-  add_operand(&self, second, -1);
+                  .gradient = NEW(ctx, double, ((count + 1) * measure->dim))};
+  add_operand(&self, first, boxes[0], 1);
+  add_operand(&self, second, boxes[1], -1);
   return self;
-}
-
-// Powers are taken on a scale of 1, so that they neither overflow nor vanish.
-static moments moments_of(const context *ctx, const double *x, size_t count) {
-  const extremes found = ctx->simd->extremes(x, count);
-  const double n = (double)count, mean = found.sum / n, width = found.greatest - found.least;
-  if (!isfinite(mean + width)) fail(ctx, "The losses or their range are too large. Rescale them.");
-  if (width == 0) return (moments){found.least, 0, 0, 3, found.least};
-  double second = 0, third = 0, fourth = 0;
-  for (size_t k = 0; k < count; k++) {
-    const double gap = (x[k] - mean) / width, square = gap * gap;
-    second += square;
-    third += square * gap;
-    fourth += square * square;
-  }
-  const double variance = second / n;
-  return (moments){mean, width * sqrt(variance), third / n / pow(variance, 1.5),
-                   fourth / n / (variance * variance), found.least};
-}
-
-moments paired_moments(const risk *measure, const loss_sample *first, const loss_sample *second) {
-  const size_t scope = scope_begin(measure->ctx);
-  const pairing pair = pair_up(measure, first, second);
-  const moments found = moments_of(measure->ctx, pair.difference, pair.count);
-  scope_end(measure->ctx, scope);
-  return found;
 }
 
 // What is sure of some numbers that lie below the rows of X. `depth` is their mean less the least.
@@ -109,10 +85,10 @@ static minorant move_threshold(const pairing *self, const operand *of, size_t d,
   const size_t rows = self->count + 1, dim = measure->dim;
   double *y = new_copy(measure->ctx, of->sample->thresholds, dim), *moved = self->moved;
   if (of->sign > 0) {
-    for (size_t k = 0; k < rows; k++) moved[k] = of->tilt[k * dim + d] * (end - y[d]);
+    for (size_t k = 0; k < rows; k++) moved[k] = of->gradient[k * dim + d] * (end - y[d]);
   } else {
     y[d] = end;
-    risk_evaluate(measure, y, of->loss, rows, moved, self->slope, self->tilt);
+    risk_evaluate(measure, y, of->loss, rows, moved, self->slope, self->gradient);
     for (size_t k = 0; k < rows; k++) moved[k] = of->value[k] - moved[k];
   }
   for (size_t k = 0; k < rows; k++) moved[k] = self->difference[k] + lever * moved[k];
@@ -185,25 +161,24 @@ static double lower_by_betting(const pairing *self, double error) {
 }
 
 // Only the threshold of a shifted term is known to rise with the losses.
-static bool bands_hold_thresholds(const risk *measure) {
+bool can_bet(const risk *measure) {
   for (size_t t = 0; t < measure->count; t++)
     if (measure->terms[t]->dim > 0 && !measure->terms[t]->shifted) return false;
-  return true;
+  return measure->piecewise;
 }
 
 double paired_lower(const risk *measure, const loss_sample *first, const loss_sample *second,
-                    double band_error, double bet_error) {
+                    error_shares errors) {
   const size_t scope = scope_begin(measure->ctx);
-  const double bet_share = bands_hold_thresholds(measure) ? 0.5 : 0;
-  pairing pair = pair_up(measure, first, second);
-  const double *masses = band_masses(measure->ctx, pair.count, (1 - bet_share) * band_error);
-  double lower = 0;
-  for (size_t o = 0; o < pair.operands; o++) {
-    operand *of = pair.operand + o;
-    of->box = band_around(measure, *of->sample, masses);
-    lower += of->sign > 0 ? of->box.value.low : -of->box.value.high;
+  const double *masses = band_masses(measure->ctx, (first ? first : second)->count, errors.band);
+  band boxes[2] = {0};
+  if (first) boxes[0] = band_around(measure, *first, masses);
+  if (second) boxes[1] = band_around(measure, *second, masses);
+  double lower = boxes[0].value.low - boxes[1].value.high;
+  if (errors.claim > 0) {
+    const pairing pair = pair_up(measure, first, second, boxes);
+    lower = greater(lower_by_betting(&pair, errors.claim), lower);
   }
-  if (bet_share > 0) lower = greater(lower_by_betting(&pair, bet_share * bet_error), lower);
   scope_end(measure->ctx, scope);
   return lower;
 }

@@ -4,6 +4,8 @@ loss_laws <- list(
   skewed = list(quantile = function(p) stats::qbeta(p, 0.5, 8), range = c(0, 1)),
   rare = list(quantile = function(p) ifelse(p > 0.99, 100, p), range = c(0, 100)),
   steps = list(quantile = function(p) (p > 0.5) + 4 * (p > 0.9), range = c(0, 5)),
+  defaults = list(quantile = function(p) as.double(p > 0.91), range = c(0, 1)),
+  claims = list(quantile = function(p) (p > 0.7) + (p > 0.99), range = c(0, 2)),
   normal = list(quantile = stats::qnorm, range = c(-Inf, Inf)),
   student = list(quantile = function(p) stats::qt(p, 4), range = c(-Inf, Inf))
 )
@@ -11,19 +13,26 @@ loss_laws <- list(
 # The sum of weights[k] * CVaR at tails[k], by quadrature between the laws' jumps.
 true_risk <- function(law, tails, weights = 1) {
   sum(weights * vapply(tails, function(tail) {
-    cuts <- unique(pmax(1 - tail, c(0, 0.5, 0.9, 0.99, 1)))
+    cuts <- unique(pmax(1 - tail, c(0, 0.5, 0.7, 0.9, 0.91, 0.99, 1)))
     part <- function(from, to) stats::integrate(law$quantile, from, to, rel.tol = 1e-9)$value
     sum(mapply(part, cuts[-length(cuts)], cuts[-1])) / tail
   }, 0))
 }
 
+despite_thin_tails <- function(code) {
+  suppressWarnings(code, "smdrisk_thin_tail")
+}
+
 # The share of `runs` samples whose interval holds the true risk.
-risk_coverage <- function(law, tails, weights, rows, runs, level, range = law$range,
+risk_coverage <- function(law, tails, weights, ...) {
+  share_covered(law, risk_spectral(tails, weights), true_risk(law, tails, weights), ...)
+}
+
+share_covered <- function(law, risk, truth, rows, runs, level, range = law$range,
                           ends = c("lower", "upper")) {
-  truth <- true_risk(law, tails, weights)
-  risk <- risk_spectral(tails, weights)
   mean(replicate(runs, {
-    found <- estimate_risk(law$quantile(stats::runif(rows)), risk, level, range[1], range[2])
+    losses <- law$quantile(stats::runif(rows))
+    found <- despite_thin_tails(estimate_risk(losses, risk, level, range[1], range[2]))
     found[[ends[1]]] <= truth + 1e-9 && truth - 1e-9 <= found[[ends[2]]]
   }))
 }
