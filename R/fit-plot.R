@@ -7,15 +7,17 @@
 #' | `"bounds"` | The `trace`: bounds closing in, or the estimate, and the last interval. |
 #' | `"solution"`, or for a portfolio `"weights"` | A bar for each entry, or for the largest. |
 #' | `"losses"` | The distribution of the solution's loss, with its value at risk and CVaR. |
-#' | `"contributions"` | For a portfolio, each asset's [part of the risk][smdrisk_portfolio]. |
+#' | `"contributions"` | For a portfolio, each asset's [part of the risk][risk_contributions]. |
+#' | `"cumulative"` | For a portfolio on a table, its compounded return over the rows. |
 #'
 #' The tail that `"losses"` marks is that of the risk measure's narrowest CVaR, or else 5%. The
 #' losses are those of the fit's own rows, or if it sampled a model, of new draws: 20,000, or 1,000
 #' if the cost solves a subproblem.
 #'
 #' @param x A fit.
-#' @param which The names of the charts to draw. By default, all of them for a portfolio. For
-#'   another fit, the bounds if it kept a trace, and the solution.
+#' @param which The names of the charts to draw. A portfolio has four by default: its weights,
+#'   contributions and losses, and its cumulative return if the rows have dates, or else the bounds.
+#'   Another fit has the bounds if it kept a trace, and the solution.
 #' @param ... Graphical parameters, such as `main` or `xlim`.
 #' @param max_bars The most bars that a chart shows. `Inf` shows every entry.
 #' @return `x`, invisibly.
@@ -35,38 +37,12 @@ plot.smdrisk_fit <- function(x, which = NULL, ..., max_bars = 20) {
     },
     losses = function(...) {
       point <- c(x$solution, x$thresholds)
-      plot_losses(x, function(data) evaluate_oracle(x$problem, point, data)$loss, ...)
+      scenarios <- scenarios_of(x)
+      scenarios$losses <- evaluate_oracle(x$problem, point, scenarios$data)$loss
+      plot_losses(scenarios, x$problem$risk, ...)
     }
   )
   draw_charts(charts, which %||% c(if (NROW(x$trace) > 0) "bounds", "solution"), ...)
-  invisible(x)
-}
-
-#' @rdname plot.smdrisk_fit
-#' @export
-plot.smdrisk_portfolio <- function(x, which = NULL, ..., max_bars = 20) {
-  check_fit(x, "x")
-  max_bars <- check_count(max_bars, "max_bars", finite = FALSE)
-  charts <- list(
-    weights = function(...) {
-      draw_bars(x$solution, "asset", max_bars, list(main = "Weights", xlab = "Weight"), ...)
-    },
-    contributions = function(...) {
-      parts <- stats::setNames(risk_contributions(x)$contribution, names(x$solution))
-      titles <- list(main = "Contributions to the risk", xlab = risk_heading(x$problem$risk))
-      draw_bars(parts, "asset", max_bars, titles, ...)
-    },
-    losses = function(...) plot_losses(x, function(data) -as.vector(data %*% x$solution), ...),
-    bounds = function(...) {
-      if (is.null(x$max_risk)) {
-        plot_bounds(x, risk_heading(x$problem$risk), ...)
-      } else {
-        plot_bounds(in_terms_of_return(x), "Expected return", ...)
-      }
-    }
-  )
-  if (is.character(which)) which[which == "solution"] <- "weights"
-  draw_charts(charts, which %||% setdiff(names(charts), if (NROW(x$trace) == 0) "bounds"), ...)
   invisible(x)
 }
 
@@ -79,9 +55,7 @@ plot_bounds <- function(fit, what, ...) {
   draw_progress(fit$trace, c(fit$lower, fit$upper), guarantee, what, ...)
 }
 
-# `losses_in` takes a matrix of scenarios.
-plot_losses <- function(fit, losses_in, ...) {
-  scenarios <- scenarios_of(fit)
+plot_losses <- function(scenarios, risk, ...) {
   source <- counted(nrow(scenarios$data), if (scenarios$drawn) "new draw" else "scenario")
-  draw_losses(losses_in(scenarios$data), scenarios$prob, fit$problem$risk, source, ...)
+  draw_losses(scenarios$losses, scenarios[["prob"]], risk, source, ...)
 }

@@ -8,9 +8,12 @@ draw_with <- function(chart, defaults, ...) {
 }
 
 # Daily returns read better as 0.0005 than as 5e-04, so the axes on `sides` get labels of our own.
+# Those that `defaults$in_percent` names are in percent.
 draw_frame <- function(chart, sides, defaults, ...) {
   given <- list(...)
   own <- !any(c("axes", "xaxt", "yaxt") %in% names(given))
+  in_percent <- defaults[["in_percent"]]
+  defaults$in_percent <- NULL
   draw_with(chart, c(defaults, axes = !own), ...)
   if (!own) {
     return()
@@ -18,7 +21,9 @@ draw_frame <- function(chart, sides, defaults, ...) {
   style <- given[intersect(names(given), c("las", "cex.axis", "col.axis", "font.axis"))]
   for (side in sides) {
     at <- graphics::axTicks(side)
-    labels <- format(at, digits = 12, scientific = 4, big.mark = ",", trim = TRUE)
+    unit <- if (side %in% in_percent) 100 else 1
+    labels <- format(unit * at, digits = 12, scientific = 4, big.mark = ",", trim = TRUE)
+    if (unit == 100) labels <- paste0(labels, "%")
     do.call(graphics::axis, c(list(side, at, labels), style))
   }
   if (length(sides) == 2) graphics::box(bty = "l")
@@ -52,9 +57,12 @@ draw_key <- function(where, labels, ...) {
   )
 }
 
+# No two are alike. Long names often differ only in their ends, so it is the middle that goes.
 shortened <- function(labels, most = 22) {
   labels <- iconv(enc2utf8(labels), "UTF-8", "UTF-8", "?")
-  ifelse(nchar(labels) > most, paste0(substr(labels, 1, most - 2), ".."), labels)
+  ends <- substring(labels, nchar(labels) - most %/% 2 + 2)
+  cut <- paste0(substr(labels, 1, most - most %/% 2 - 1), "..", ends)
+  make.unique(ifelse(nchar(labels) > most, cut, labels), " #")
 }
 
 # A bar for each of the named `values`, or for the largest of those that are not 0.
@@ -62,8 +70,10 @@ draw_bars <- function(values, noun, most, defaults, ...) {
   count <- sum(values != 0)
   shown <- seq_along(values)
   if (length(values) > most) shown <- order(-abs(values))[seq_len(max(min(count, most), 1))]
+  in_percent <- !is.null(defaults[["in_percent"]])
   bars <- rev(values[shown])
-  labels <- shortened(names(bars))
+  # On a shared page, long names would push the title off the edge.
+  labels <- rev(shortened(names(values)[shown], if (graphics::par("fin")[1] < 4.5) 14 else 22))
   size <- min(1, graphics::par("pin")[2] / (length(bars) * graphics::par("csi")))
   margins <- graphics::par("mai")
   on.exit(graphics::par(mai = margins))
@@ -77,7 +87,7 @@ draw_bars <- function(values, noun, most, defaults, ...) {
   if (count > most) {
     draw_caption(
       "Largest ", whole_number(most), " of ", whole_number(count), "; the rest sum to ",
-      number(sum(values[-shown]), 3)
+      (if (in_percent) percent else number)(sum(values[-shown]), 3)
     )
   } else if (length(shown) < length(values)) {
     draw_caption(counted(length(values) - length(shown), paste("other", noun)), " at 0")
@@ -85,7 +95,7 @@ draw_bars <- function(values, noun, most, defaults, ...) {
 }
 
 # A histogram, with the tail of the risk measure's narrowest CVaR, or else of 5%.
-draw_losses <- function(losses, prob, risk, source, ...) {
+draw_losses <- function(losses, prob, risk, source, ..., in_percent = FALSE) {
   tails <- cvar_tails(risk)
   tail <- if (length(tails) > 0) min(tails) else 0.05
   found <- risk_and_thresholds(losses, cvar_at(tail), prob)
@@ -97,7 +107,8 @@ draw_losses <- function(losses, prob, risk, source, ...) {
   mass <- tapply(prob[prob > 0], bin, sum, default = 0)
   draw_frame(graphics::plot, 1:2, list(
     x = range(breaks), y = c(0, 1 + headroom(2)) * max(mass), type = "n", yaxs = "i",
-    xlab = "Loss", ylab = "Probability", main = "Distribution of the loss"
+    xlab = "Loss", ylab = "Probability", main = "Distribution of the loss",
+    in_percent = if (in_percent) 1
   ), ...)
   left <- breaks[-length(breaks)]
   graphics::rect(left, 0, breaks[-1], mass, col = ink$pale, border = NA)
@@ -108,8 +119,9 @@ draw_losses <- function(losses, prob, risk, source, ...) {
   # Single large losses make bars too low to see.
   worst <- utils::tail(sort(losses[losses > marks[1]]), 20)
   if (length(worst) > 0) graphics::rug(worst, 0.02, col = ink$alert)
-  graphics::abline(v = marks, lty = c(2, 1))
-  labels <- paste0(c("VaR ", "CVaR "), percent(tail), ": ", number(marks, 3))
+  graphics::segments(marks, 0, marks, max(mass), lty = c(2, 1))
+  values <- (if (in_percent) percent else number)(marks, 3)
+  labels <- paste0(c("VaR ", "CVaR "), percent(tail), ": ", values)
   draw_key(if (marks[1] > mean(range(breaks))) "topleft" else "topright", labels, lty = c(2, 1))
   draw_caption(source)
 }
@@ -136,16 +148,20 @@ draw_progress <- function(trace, interval, guarantee, what, ...) {
     main = if (any(is.finite(interval))) "Bounds on the optimum" else "Course of the run"
   ), ...)
   colours <- c(upper = ink$alert, value = "black", lower = ink$main)[names(series)]
+  # A bound that is known only at the end has no line, and where bounds meet, each marker shows.
+  lines <- vapply(series, function(values) sum(is.finite(values)) > 1, NA)
+  marked <- nrow(trace) <= 20 | !lines
+  markers <- ifelse(marked, c(upper = 6, value = 20, lower = 2)[names(series)], NA)
   for (name in names(series)) {
     graphics::lines(trace$samples, series[[name]],
       type = if (name == "value") "l" else "s", col = colours[name], lwd = 1 + (name != "value")
     )
-    if (nrow(trace) <= 20) {
-      graphics::points(trace$samples, series[[name]], pch = 20, col = colours[name])
-    }
+    graphics::points(trace$samples, series[[name]], pch = markers[name], col = colours[name])
   }
   labels <- c(upper = "Upper bound", value = "Estimate", lower = "Lower bound")[names(series)]
-  if (length(series) > 0) draw_key("topright", labels, col = colours, lwd = 2)
+  if (length(series) > 0) {
+    draw_key("topright", labels, col = colours, lty = ifelse(lines, 1, 0), pch = markers)
+  }
   if (any(is.finite(interval))) {
     graphics::lines(rep(span[2], 2), interval, type = "o", pch = "-", cex = 2, col = ink$faint)
     draw_caption(format_interval(interval[1], interval[2], 4), ", ", guarantee)

@@ -1,7 +1,7 @@
 # Why no portfolio meets its limits.
 
 is_feasible <- function(limits) {
-  if (length(limits$caps) > 0) {
+  if (length(limits$caps) > 0 || !is.null(limits[["costs"]])) {
     return(!is.null(set_query(portfolio_set(limits)$set)))
   }
   !is.null(set_query(polytope_of_rows(limits$rows, limits$lower, limits$upper)))
@@ -26,15 +26,15 @@ smallest_conflict <- function(limits) {
 least_distance <- function(limits, k) {
   limits$caps[[k]]$upper <- Inf
   shape <- portfolio_set(limits)
-  row <- cap_row(limits$caps[[k]], shape$segments)
-  found <- set_query(shape$set, slope = row$coefficients)
+  row <- distance_row(limits$caps[[k]]$from, 1, shape$segments)
+  found <- set_query(shape$set, slope = c(row$coefficients, if (!is.null(limits[["costs"]])) 0))
   if (!is.null(found)) found$least + row$constant
 }
 
 # A limit to print, rounded to the side on which it can be met: 1 is up, and -1 is down.
 safe_number <- function(x, side) {
-  unit <- 10^(floor(log10(max(abs(x), 1e-290))) - 9)
-  number(side * ceiling(side * x / unit - 1e-4) * unit + 0, 10)
+  # The last bits are rounding, and would turn 1.2 into 1.200000001.
+  format_bound(signif(x, 14), side, 10)
 }
 
 # Sentences on how far a single limit would have to move.
@@ -88,8 +88,9 @@ check_limits_agree <- function(limits) {
 }
 
 # The solver found no weights, though the conflict is too slight for is_feasible() to see.
-abort_narrow_miss <- function(limits) {
+abort_narrow_miss <- function(model, limits) {
   check_limits_agree(limits)
+  if (!is.null(model[["caps"]])) check_caps_can_hold(model, limits)
   abort_conflict(limits, "No portfolio was found that meets the constraints, which leave no room")
 }
 
@@ -99,9 +100,9 @@ abort_conflict <- function(limits, ...) {
 }
 
 # Looking for a conflict only once `code` has failed keeps the usual path short.
-explaining_conflicts <- function(limits, code) {
+explaining_conflicts <- function(model, limits, code) {
   withCallingHandlers(code,
-    smdrisk_no_room = function(error) abort_narrow_miss(limits),
+    smdrisk_no_room = function(error) abort_narrow_miss(model, limits),
     smdrisk_error = function(error) check_limits_agree(limits)
   )
 }

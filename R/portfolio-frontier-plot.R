@@ -12,28 +12,35 @@ plot.smdrisk_frontier <- function(x, which = "frontier", ...) {
   invisible(x)
 }
 
-risks_of_assets <- function(model) {
+# The `risk` and expected `return` of a fund that holds one asset alone.
+single_assets <- function(model) {
   scenarios <- scenarios_from(model$sampler, whole = FALSE)
-  vapply(seq_len(ncol(scenarios$data)), function(j) {
-    risk_and_thresholds(-scenarios$data[, j], model$risk, scenarios$prob)$value
-  }, 0)
+  limits <- model[["limits"]]
+  size <- if (is.null(limits)) 1 else fund_size(limits)
+  assets <- seq_len(ncol(scenarios$data))
+  costs <- vapply(assets, function(j) cost_of_trades(size * (assets == j), limits), 0)
+  overheads <- rep(costs, each = nrow(scenarios$data)) + (model[["benchmark"]] %||% 0)
+  scenarios$data <- size * scenarios$data - overheads
+  list(risk = risks_of_columns(scenarios, model$risk), return = size * model$expected - costs)
 }
 
 plot_frontier <- function(frontier, ...) {
   model <- attr(frontier, "model")
-  alone <- risks_of_assets(model)
+  alone <- single_assets(model)
   returns <- frontier$expected_return
   exact <- all(frontier$guarantee == "exact")
-  few <- length(alone) <= 20
-  risks <- range(frontier[c("risk", "lower", "upper")], alone, finite = TRUE)
+  few <- length(alone$risk) <= 20
+  risks <- range(frontier[c("risk", "lower", "upper")], alone$risk, finite = TRUE)
   draw_frame(graphics::plot, 1:2, list(
-    x = risks + c(0, 0.1 * few) * diff(risks), y = range(returns, model$expected), type = "n",
-    xlab = risk_heading(model$risk), ylab = "Expected return", main = "Efficient frontier"
+    x = risks + c(0, 0.1 * few) * diff(risks), y = range(returns, alone$return), type = "n",
+    xlab = risk_heading(model$risk), ylab = "Expected return", main = "Efficient frontier",
+    in_percent = if (!frontier_is_in_money(frontier)) 1:2
   ), ...)
-  graphics::points(alone, model$expected, col = ink$faint, cex = if (few) 1 else 0.5)
+  graphics::points(alone$risk, alone$return, col = ink$faint, cex = if (few) 1 else 0.5)
   if (few) {
-    labels <- shortened(colnames(frontier$weights), 14)
-    graphics::text(alone, model$expected, labels, pos = 4, cex = 0.75, col = "grey30", xpd = NA)
+    graphics::text(alone$risk, alone$return, shortened(colnames(frontier$weights), 14),
+      pos = 4, cex = 0.75, col = "grey30", xpd = NA
+    )
   }
   graphics::segments(frontier$lower, returns, frontier$upper, col = ink$pale, lwd = 4)
   graphics::lines(frontier$risk, returns, type = "o", pch = 20, col = ink$main, lwd = 2)
@@ -57,12 +64,14 @@ plot_frontier_weights <- function(frontier, ..., most = 8) {
   short <- stacked(pmin(weights, 0))
   palette <- grDevices::palette.colors(9, "Okabe-Ito")[c(6, 2:5, 7:8, 1)]
   colours <- c(palette[seq_along(named)], "grey80")
-  labels <- c(shortened(rownames(weights)[named], 14), if (others > 0) counted(others, "other"))
+  labels <- c(shortened(rownames(weights), 14)[named], if (others > 0) counted(others, "other"))
   # The legend stands in room left free on the right.
   room <- (max(graphics::strwidth(labels, "inches", 0.85)) + 0.6) / graphics::par("pin")[1]
   bars <- list(col = colours, border = NA, space = 0.1)
-  draw_with(graphics::barplot, c(bars, list(
-    height = long, names.arg = number(frontier$expected_return, 3), xlab = "Expected return",
+  money <- frontier_is_in_money(frontier)
+  draw_frame(graphics::barplot, 2, c(bars, list(
+    height = long, names.arg = as_percent(frontier$expected_return, 3, money),
+    xlab = "Expected return", in_percent = if (!money) 2,
     ylab = "Weight", main = "Weights along the frontier",
     xlim = c(0, 1.1 * ncol(long) / max(1 - room, 0.5)),
     ylim = range(colSums(long), colSums(short), all(size == 0))

@@ -18,14 +18,17 @@
 #' @param x,object A frontier.
 #' @param which `"frontier"` draws return against risk, with the single assets. `"weights"` draws
 #'   how the holdings change along it.
-#' @param digits The number of significant digits to print.
+#' @param digits The number of significant digits to print. Weights get `digits - 3` decimals.
 #' @return A data frame of class `smdrisk_frontier`, with its portfolios by rising return:
 #'
 #' | Column | Meaning |
 #' |---|---|
 #' | `expected_return`, `risk` | As in an [smdrisk_portfolio]. |
 #' | `lower`, `upper`, `guarantee` | Bounds on the least risk for that target, and their kind. |
-#' | `weights` | A matrix with a column for each asset. Also `weights(frontier)`. |
+#' | `weights` | A matrix with a column for each asset. Also `weights()` or `coef()`. |
+#'
+#' `tidy()` gives a plain data frame, with a column for each asset in place of that matrix.
+#' [write.csv()] takes either.
 #' @examples
 #' if (smdrisk_capabilities()$glpk) {
 #'   frontier <- efficient_frontier(returns_from_prices(EuStockMarkets), points = 8)
@@ -81,53 +84,9 @@ new_frontier <- function(fits, model) {
   fields <- c("expected_return", "risk", "lower", "upper", "guarantee")
   frontier <- list2DF(sapply(fields, function(field) sapply(fits, `[[`, field), simplify = FALSE))
   frontier$weights <- do.call(rbind, lapply(fits, `[[`, "solution"))
+  kept <- c("sampler", "risk", "expected", "note", "dates", "tsp", "benchmark", "limits", "caps")
   structure(frontier,
     class = c("smdrisk_frontier", "data.frame"), level = fits[[1]]$level,
-    model = model[intersect(c("sampler", "risk", "expected", "note"), names(model))]
+    model = model[intersect(kept, names(model))]
   )
-}
-
-# Picking columns keeps the class, but not what the methods need.
-is_whole_frontier <- function(x) {
-  needed <- c("expected_return", "risk", "lower", "upper", "guarantee", "weights")
-  !is.null(attr(x, "model")) && nrow(x) > 0 && setequal(needed, names(x))
-}
-
-#' @rdname efficient_frontier
-#' @export
-weights.smdrisk_frontier <- function(object, ...) {
-  object[["weights"]]
-}
-
-#' @rdname efficient_frontier
-#' @export
-print.smdrisk_frontier <- function(x, digits = 4, ...) {
-  if (!is_whole_frontier(x)) {
-    return(NextMethod())
-  }
-  digits <- check_digits(digits)
-  model <- attr(x, "model")
-  exact <- all(x$guarantee == "exact")
-  tight <- exact && all(x$upper - x$lower <= 10^-digits * max(abs(x$upper)))
-  say("Efficient frontier of ", format(model$risk), ": ", counted(ncol(x$weights), "asset"))
-  shown <- as.data.frame(x)[c("expected_return", "risk", if (!tight) c("lower", "upper"))]
-  few <- ncol(x$weights) <= 8
-  held <- if (few) round(x$weights, digits) else cbind(assets_held = rowSums(x$weights != 0))
-  print(cbind(shown, held), digits = digits)
-  if (!few) say("See weights() for the holdings.")
-  say(if (exact) {
-    paste(
-      if (tight) "The results" else "The bounds",
-      "are exact for these scenarios, and no forecast: future losses can be larger."
-    )
-  } else {
-    paste0(
-      if (model$sampler$kind != "table") "The risks are estimates. ",
-      "Each interval holds the least risk with ",
-      if (x$guarantee[1] == "asymptotic") "about ", percent(attr(x, "level"), 10), " confidence (",
-      x$guarantee[1], ")."
-    )
-  })
-  for (note in model$note) say(note)
-  invisible(x)
 }

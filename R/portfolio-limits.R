@@ -2,10 +2,11 @@
 # - `lower` and `upper`, for each weight;
 # - `rows`, a list of sums lower <= coefficients'x <= upper, with the budget first;
 # - `caps`, a list of distances sum(abs(x - from)) <= upper.
-# Each row and cap has a `label`.
+# - `current` weights and the `costs` of trading away from them, if given.
+# Each row and cap has a `label`. A row that is `net` has the costs taken off its sum.
 
 check_limits <- function(assets, lower, upper, budget, groups, linear, max_leverage, current,
-                         max_turnover) {
+                         max_turnover, costs = NULL) {
   lower <- by_asset(lower, "lower", assets, default = 0, finite = FALSE)
   upper <- by_asset(upper, "upper", assets, default = 1, finite = FALSE)
   crossed <- lower > upper | lower == Inf | upper == -Inf
@@ -26,7 +27,28 @@ check_limits <- function(assets, lower, upper, budget, groups, linear, max_lever
     caps = distance_caps(max_leverage, current, max_turnover, length(assets))
   )
   warn_of_percentages(limits, assets)
+  if (is.null(costs)) limits else with_costs(limits, costs, assets)
+}
+
+with_costs <- function(limits, costs, assets) {
+  costs <- check_numbers(by_asset(costs, "costs", assets, default = 0), "costs", min = 0)
+  if (all(costs == 0)) {
+    return(limits)
+  }
+  warn_of_dear_costs(costs)
+  if (is.null(limits$current)) {
+    warn(
+      "`costs` is charged on trades away from `current`, which was not given, so every weight ",
+      "counts as newly bought. Give the weights that you hold now, or `current = 0` for none."
+    )
+    limits$current <- numeric(length(assets))
+  }
+  limits$costs <- costs
   limits
+}
+
+cost_of_trades <- function(weights, limits) {
+  if (is.null(limits[["costs"]])) 0 else sum(limits$costs * abs(weights - limits$current))
 }
 
 limit_row <- function(label, coefficients, lower, upper) {
@@ -34,7 +56,9 @@ limit_row <- function(label, coefficients, lower, upper) {
 }
 
 with_target <- function(limits, expected, target) {
-  if (!is.null(target)) limits$rows$target <- limit_row("expected return", expected, target, Inf)
+  if (!is.null(target)) {
+    limits$rows$target <- c(limit_row("expected return", expected, target, Inf), net = TRUE)
+  }
   limits
 }
 
@@ -163,8 +187,11 @@ distance_caps <- function(max_leverage, current, max_turnover, n) {
 }
 
 # The value of a row or a cap at the weights `x`.
-limit_value <- function(limit, x) {
-  if (is.null(limit$from)) sum(limit$coefficients * x) else sum(abs(x - limit$from))
+limit_value <- function(limit, x, limits) {
+  if (!is.null(limit$from)) {
+    return(sum(abs(x - limit$from)))
+  }
+  sum(limit$coefficients * x) - isTRUE(limit[["net"]]) * cost_of_trades(x, limits)
 }
 
 describe_limit <- function(limit) {

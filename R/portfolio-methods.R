@@ -1,38 +1,40 @@
 #' An optimal portfolio
 #'
-#' [min_risk_portfolio()] and [max_return_portfolio()] return an `smdrisk_portfolio`. It is an
-#' [smdrisk_fit], with all of its fields and methods, and these besides:
+#' [min_risk_portfolio()] and its relatives return an `smdrisk_portfolio`. It is an [smdrisk_fit],
+#' with all of its fields and methods, and these besides:
 #'
 #' | Field | Meaning |
 #' |---|---|
 #' | `risk` | The risk of the weights, as a positive loss. For a sampled model, an estimate. |
-#' | `expected_return` | Their expected return. `NA` if the assets' own are not known. |
+#' | `expected_return` | Their expected return after costs. `NA` if the assets' own are not known. |
 #'
-#' Under a cap on leverage or turnover, `problem` has up to three variables for each asset, under
-#' its name, whose sum is its weight.
+#' Fields are fractions, for one row of the data. Only the printing is in percent. It also says if a
+#' tail holds fewer than 20 rows.
 #'
-#' # Contributions to the risk
-#'
-#' An asset's contribution is its weight times the rate at which the risk grows with that weight.
-#' For a CVaR, that is the asset's mean loss over the portfolio's worst scenarios, with those tied
-#' at the value at risk counted in equal part. A hedge contributes less than nothing. Contributions
-#' sum to the risk for the mean, CVaRs and their combinations. A measure that does not scale with
-#' the loss leaves a remainder, which is shown. So may a [risk_eprm()] whose thresholds coincide.
-#' For a sampler, they are estimated on 20,000 new draws.
+#' With costs, or a cap on leverage or turnover, `problem` has up to three variables for each asset,
+#' under its name, whose sum is its weight. Costs and a benchmark each add one more at the end.
 #'
 #' @param object,x A portfolio.
 #' @param newdata A [table][scenario_data] of returns, or one row as a vector. By default, the rows
 #'   that the portfolio was fitted to. Columns are matched by name, or if they have none, by
 #'   position. Only the assets held are needed.
-#' @param digits The number of significant digits to print.
+#' @param digits The significant digits of the bounds. Other figures get two fewer, and weights
+#'   `digits - 4` decimals.
 #' @param ... Not used.
 #' @return `weights()` gives the named weights, as `coef()` does. `predict()` gives the portfolio's
-#'   return in each row, named by its date, and `NA` where an asset that is held has none.
+#'   own return in each row, before costs, named by its date, and `NA` where an asset that is held
+#'   has none.
 #'
-#'   `summary()` gives a list with two data frames. `holdings` has each `asset`, its `weight`, its
-#'   `contribution` and `share` of the risk, the bound that it is `at`, and its `trade` if `current`
-#'   was given. `constraints` has each other `constraint`, its `value`, its `lower` and `upper`
-#'   limit, and whether it is `binding`, that is, at a limit.
+#'   `summary()` gives the fit's fields, and these:
+#'   * `holdings`, a data frame with each `asset`, its `weight`, its
+#'     [`contribution`][risk_contributions] and `share` of the risk, the bound that it is `at`, and
+#'     its `trade` if `current` was given.
+#'   * `constraints`, a data frame with each other `constraint`, its `value`, its `lower` and
+#'     `upper` limit, and whether it is `binding`, that is, at a limit.
+#'   * `performance`, a named vector: `mean_return`, `volatility`, `tracking_error`, `worst_loss`,
+#'     `max_drawdown` of the summed returns as in [risk_drawdown()], and `compound_drawdown`. Where
+#'     dates give the frequency, `annual_return` is the mean times the rows in a year, and
+#'     `annual_volatility` and `annual_tracking_error` scale with the root of that number.
 #' @seealso [plot.smdrisk_fit()], [tidy.smdrisk_fit()]
 #' @examples
 #' returns <- returns_from_prices(EuStockMarkets)
@@ -61,7 +63,8 @@ predict.smdrisk_portfolio <- function(object, newdata = NULL, ...) {
   if (is.null(newdata)) {
     table <- list(data = object$problem$sampler[["data"]], dates = object$portfolio$dates)
     if (is.null(table$data)) abort("A portfolio fitted to a sampler needs `newdata`.")
-    return(stats::setNames(as.vector(table$data %*% weights), row_labels(table)))
+    returns <- table$data[, seq_along(weights), drop = FALSE] %*% weights
+    return(stats::setNames(as.vector(returns), row_labels(table)))
   }
   if (is.vector(newdata, "numeric") && length(weights) > 1) newdata <- t(newdata)
   table <- read_table(newdata, "newdata", of_returns = TRUE)
@@ -78,7 +81,7 @@ predict.smdrisk_portfolio <- function(object, newdata = NULL, ...) {
 columns_of_holdings <- function(data, fit, held) {
   assets <- names(fit$solution)
   given <- colnames(data)
-  fitted <- fit$problem$sampler$names
+  fitted <- fit$problem$sampler$names[seq_along(assets)]
   if (is.null(given) || identical(given, fitted) || (is.null(fitted) && !any(given %in% assets))) {
     if (ncol(data) != length(assets)) {
       abort(

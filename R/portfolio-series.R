@@ -11,9 +11,16 @@ series_control <- function(model, what, frame = parent.frame()) {
   check_expected_is_known(model, what)
   problem <- portfolio_problem(model, portfolio_set(model$limits))
   arguments <- c(list(problem, frame = frame), model$settings)
-  control <- explaining_conflicts(model$limits, do.call(solver_control, arguments))
+  control <- explaining_conflicts(model, model$limits, do.call(solver_control, arguments))
   if (!is.null(model$settings[["level"]])) warn_if_level_is_unused(control)
   control
+}
+
+solve_under <- function(problem, control, start = NULL) {
+  if (control$guarantee != "exact") {
+    return(solve_sampled(problem, control))
+  }
+  solve_exact_within_reach(problem, control, start)
 }
 
 total_samples <- function(fits) {
@@ -27,11 +34,8 @@ solve_next <- function(model, control, fits, most_solves, target = NULL, start =
   control$max_samples <- max(floor((control$max_samples - total_samples(fits)) / parts), 1)
   control$max_time <- max(seconds_left(control) / parts, 1e-3)
   control$started <- now()
-  fit <- solve_portfolio(model, target, start, function(problem, start) {
-    if (!exact) {
-      return(solve_sampled(problem, control))
-    }
-    solve_exact_within_reach(problem, control, start)
+  fit <- solve_portfolio(model, target, start, function(problem, start, ...) {
+    solve_under(problem, control, start)
   })
   fit$target <- target %||% fit$expected_return
   fit

@@ -1,54 +1,5 @@
 # Where a portfolio's risk comes from, and what holds it back.
 
-# The rate at which one term of a risk measure grows with each loss. Losses at a kink have a range
-# of rates: they take the one at which the term's thresholds are optimal.
-term_slopes <- function(term, losses, prob) {
-  risk <- new_risk(terms = list(term))
-  point <- c(1, risk_and_thresholds(losses, risk, prob)$thresholds)
-  problem <- new_problem(cost_linear(), set_point(1), sampler_uniform(0, 1), risk)
-  nudge <- 1e-11 * max(abs(losses), 1e-100)
-  sides <- lapply(c(-nudge, nudge), function(shift) {
-    # The gradient in x is the rate times the loss, which must not vanish.
-    nudged <- replace(losses + shift, losses + shift == 0, shift)
-    # risk_eprm() finds the kinks within the losses' range, and may miss one at its very end.
-    padded <- matrix(c(nudged, range(losses) + c(-1e11, 1e11) * nudge))
-    gradient <- evaluate_oracle(problem, point, padded)$gradient[seq_along(losses), , drop = FALSE]
-    list(slope = gradient[, 1] / nudged, tilt = prob * gradient[, -1, drop = FALSE])
-  })
-  part <- balancing_parts(sides[[1]]$tilt, sides[[2]]$tilt)
-  sides[[1]]$slope + part * (sides[[2]]$slope - sides[[1]]$slope)
-}
-
-# `below` and `above` are each row's gradients in the thresholds, on the two sides of its loss.
-# Gives how far from one to the other each row must be for them to sum to 0. Rows that pull the same
-# way take the same part.
-balancing_parts <- function(below, above) {
-  part <- rep(0.5, nrow(below))
-  change <- above - below
-  size <- rowSums(abs(change))
-  tied <- which(size > 1e-9 * max(abs(above), 0))
-  if (length(tied) == 0) {
-    return(part)
-  }
-  change <- change[tied, , drop = FALSE]
-  way <- factor(apply(round(change / size[tied], 6), 1, toString))
-  shares <- qr.coef(qr(t(rowsum(change, way))), -colSums(below))
-  replace(part, tied, pmin(pmax(shares, 0, na.rm = TRUE), 1)[way])
-}
-
-# Each asset's `contribution`, the `total` risk on the same scenarios, and if they were `drawn`.
-risk_contributions <- function(fit) {
-  scenarios <- scenarios_of(fit)
-  risk <- fit$problem$risk
-  losses <- -as.vector(scenarios$data %*% fit$solution)
-  prob <- scenarios$prob %||% rep(1 / length(losses), length(losses))
-  slopes <- Reduce(`+`, lapply(risk$terms, term_slopes, losses, prob), risk$mean)
-  list(
-    contribution = -unname(fit$solution) * as.vector(crossprod(scenarios$data, prob * slopes)),
-    total = risk_and_thresholds(losses, risk, scenarios$prob)$value, drawn = scenarios$drawn
-  )
-}
-
 is_at <- function(value, limit, size) {
   abs(value - limit) <= 1e-8 * size
 }
@@ -75,22 +26,64 @@ constraints_table <- function(fit) {
   }
   entries <- lapply(unname(c(limits$rows, limits$caps)), function(limit) {
     size <- max(abs(limit$coefficients %||% 1)) * sum(abs(weights))
-    entry(limit$label, limit_value(limit, weights), limit$lower, limit$upper, size)
+    entry(limit$label, limit_value(limit, weights, limits), limit$lower, limit$upper, size)
   })
-  cap <- if (!is.null(fit$max_risk)) entry("risk", fit$risk, -Inf, fit$max_risk, abs(fit$risk))
-  do.call(rbind, c(entries, list(cap)))
+  caps <- lapply(other_caps(fit), function(cap) {
+    row <- entry(format(cap$risk), cap$value, -Inf, cap$max, 0)
+    replace(row, "binding", cap_binds(cap))
+  })
+  cap <- if (!is.null(fit[["max_risk"]])) {
+    row <- entry("risk", fit$risk, -Inf, fit$max_risk, 0)
+    replace(row, "binding", cap_binds(list(max = fit$max_risk, value = fit$risk)))
+  }
+  do.call(rbind, c(entries, list(cap), caps))
+}
+
+# How the weights did on the rows, before costs. What the rows cannot tell is NA.
+performance_of <- function(fit, rows, timeline) {
+  returns <- as.vector(rows$data %*% fit$solution)
+  prob <- rows[["prob"]]
+  of_loss <- function(losses, risk) risk_and_thresholds(losses, risk, prob)$value
+  per_year <- timeline$frequency$per_year %||% NA
+  mean <- of_loss(returns, risk_mean())
+  volatility <- of_loss(returns, risk_sd())
+  benchmark <- fit$portfolio[["benchmark"]]
+  tracking <- if (is.null(benchmark)) NA else of_loss(returns - benchmark, risk_sd())
+  path <- if (fit$problem$sampler$kind == "table") in_order_of(returns, timeline) else NA
+  growth <- growth_of(path, fit$portfolio$limits)
+  summed <- cumsum(c(0, path))
+  c(
+    mean_return = mean, volatility = volatility, tracking_error = tracking,
+    annual_return = mean * per_year, annual_volatility = volatility * sqrt(per_year),
+    annual_tracking_error = tracking * sqrt(per_year),
+    worst_loss = if (rows$drawn) NA else of_loss(-returns, risk_worst()),
+    max_drawdown = max(cummax(summed) - summed),
+    compound_drawdown = max(1 - growth / cummax(growth))
+  )
+}
+
+in_order_of <- function(values, timeline) {
+  if (is.null(timeline$times)) values else values[order(timeline$times)]
+}
+
+# What one unit grows to, from before the first row on, if it is rebalanced in each.
+growth_of <- function(returns, limits) {
+  capital <- if (is_in_money(limits)) fund_size(limits) else 1
+  cumprod(c(1, pmax(1 + returns / capital, 0)))
 }
 
 #' @rdname smdrisk_portfolio
 #' @export
 summary.smdrisk_portfolio <- function(object, ...) {
-  shares <- risk_contributions(check_fit(object, "object"))
+  rows <- rows_of_portfolio(check_fit(object, "object"))
+  shares <- marginal_contributions(object, rows)
   remainder <- shares$total - sum(shares$contribution)
-  negligible <- abs(remainder) <= 1e-8 * sum(abs(shares$contribution))
+  negligible <- is_at(remainder, 0, sum(abs(shares$contribution)))
   structure(
     c(unclass(object), list(
       holdings = holdings_table(object, shares), constraints = constraints_table(object),
-      remainder = if (negligible) 0 else remainder, drawn = shares$drawn
+      performance = performance_of(object, rows, timeline_of_fit(object)),
+      remainder = if (negligible) 0 else remainder, drawn = rows$drawn
     )),
     class = "summary.smdrisk_portfolio"
   )
@@ -101,36 +94,70 @@ print_holdings <- function(x, digits) {
   holdings <- x$holdings
   holdings <- holdings[holdings$weight != 0 | (holdings$trade %||% 0) != 0, ]
   holdings <- holdings[order(-abs(holdings$weight)), ]
-  fixed <- function(values) sprintf("%.*f", as.integer(digits), values)
-  shown <- data.frame(
-    asset = holdings$asset, weight = fixed(holdings$weight),
-    "risk contribution" = format(zapsmall(holdings$contribution, digits - 1), scientific = 5),
-    share = sprintf("%.1f%%", 100 * holdings$share), check.names = FALSE
+  money <- is_in_money(x$portfolio$limits)
+  decimals <- max(digits - 4, 0)
+  trade <- holdings$trade
+  cells <- cbind(
+    asset = holdings$asset, weight = as_weight(holdings$weight, decimals, money),
+    current = if (!is.null(trade)) as_weight(holdings$weight - trade, decimals, money),
+    change = if (!is.null(trade)) {
+      paste0(ifelse(trade > 0, "+", ""), as_weight(trade, decimals, money))
+    },
+    "risk contribution" = as_weight(round(holdings$contribution, 13), decimals + 1, money),
+    share = ifelse(is.finite(holdings$share), sprintf("%.1f%%", 100 * holdings$share), ""),
+    "at bound" = if (any(nzchar(holdings$at))) holdings$at
   )
-  if (!is.null(holdings$trade)) shown$trade <- fixed(round(holdings$trade, digits) + 0)
-  if (any(nzchar(holdings$at))) shown[["at bound"]] <- holdings$at
-  if (nrow(shown) > 0) print(shown, row.names = FALSE)
+  if (nrow(holdings) > 0) print_columns(cells, indent = "  ")
   if (x$remainder != 0) {
-    say("Of the risk, ", number(x$remainder, digits), " belongs to no asset.")
+    say("Of the risk, ", as_percent(x$remainder, decimals + 2, money), " belongs to no asset.")
   }
   if (x$drawn) say("The contributions are estimated on new draws.")
 }
 
-#' @export
-print.summary.smdrisk_portfolio <- function(x, digits = 6, ...) {
-  digits <- check_digits(digits)
-  say(describe_portfolio(x))
-  print_holdings(x, digits)
-  cat("\nConstraints:\n")
-  constraints <- x$constraints
+print_constraints <- function(constraints, digits) {
   finite <- function(values) ifelse(is.finite(values), number(values, digits), "")
-  print(row.names = FALSE, data.frame(
+  cat("\nConstraints:\n")
+  print_columns(indent = "  ", cbind(
     constraint = constraints$constraint, value = finite(round(constraints$value, 13)),
     lower = finite(constraints$lower), upper = finite(constraints$upper),
     binding = ifelse(constraints$binding, "yes", "no")
   ))
   cat("\n")
-  print_figures(x, digits)
+}
+
+print_performance <- function(x, digits, timeline) {
+  figure <- figure_writer(x, digits)
+  found <- as.list(x$performance)
+  text <- function(value) figure("", value)[2]
+  yearly <- function(value) if (is.na(value)) "" else paste(text(value), "annualised")
+  path <- paste(c(
+    "of summed returns;", as_percent(found$compound_drawdown, max(digits - 2, 1)), "compounded",
+    if (is.null(timeline$times)) "(rows as given)"
+  ), collapse = " ")
+  say(
+    "On ", if (x$drawn) "new draws" else "these scenarios",
+    if (!is.null(timeline$frequency)) {
+      paste0(" (", timeline$frequency$name, ", ", number(timeline$frequency$per_year), " a year)")
+    }, if (!is.null(x$portfolio$limits[["costs"]])) ", before costs", ":"
+  )
+  print_columns(sides = c("left", "right", "left"), indent = "  ", rbind(
+    figure("Mean return", found$mean_return, yearly(found$annual_return)),
+    figure("Volatility", found$volatility, yearly(found$annual_volatility)),
+    figure("Tracking error", found$tracking_error, yearly(found$annual_tracking_error)),
+    figure("Worst loss", found$worst_loss), figure("Maximum drawdown", found$max_drawdown, path)
+  ))
+  cat("\n")
+}
+
+#' @export
+print.summary.smdrisk_portfolio <- function(x, digits = 6, ...) {
+  digits <- check_digits(digits)
+  timeline <- timeline_of_fit(x)
+  say(describe_portfolio(x, timeline))
+  print_holdings(x, digits)
+  print_constraints(x$constraints, digits)
+  print_figures(x, digits, timeline$frequency$name)
+  if (!is.null(x[["performance"]])) print_performance(x, digits, timeline)
   print_portfolio_bounds(x, digits)
   print_effort(x)
   invisible(x)

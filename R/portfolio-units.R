@@ -81,6 +81,17 @@ warn_of_percent_holdings <- function(current, size) {
   }
 }
 
+warn_of_dear_costs <- function(costs) {
+  # No liquid asset costs a tenth of its value to trade.
+  if (max(costs) >= 0.1) {
+    warn(
+      "`costs` of ", number(max(costs)), " would take ", percent(max(costs)), " of each trade, so ",
+      "they look like percentages or basis points. Write 0.001 for 0.1%, or ten basis points.",
+      class = "smdrisk_units"
+    )
+  }
+}
+
 # A cap on risk that the optimum stays clear of. Gives the sentence that says so.
 report_slack_cap <- function(what, risk, cap, reached) {
   note <- paste0(

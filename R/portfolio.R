@@ -6,11 +6,11 @@
 #'
 #' # Values for each asset
 #'
-#' `lower`, `upper`, `current` and `expected_returns` take one number for all assets, one for each
+#' `lower`, `upper`, `current`, `costs` and `expected_returns` take one number for all, one for each
 #' in the order of the columns, a named vector in any order, or a table with a column of names and
 #' one of numbers. `current` may also be an earlier portfolio. Assets that are not named take the
-#' one entry without a name, as in `upper = c(0.1, SMI = 0.3)`, or else the default: 0 for `lower`
-#' and `current`, and 1 for `upper`. `expected_returns` has no such default.
+#' one entry without a name, as in `upper = c(0.1, SMI = 0.3)`, or else the default: 0 for `lower`,
+#' `current` and `costs`, and 1 for `upper`. `expected_returns` has no such default.
 #'
 #' Weights, limits and returns are fractions: 0.4 is 40%. One that looks like a percentage draws a
 #' warning of class `smdrisk_units`.
@@ -44,9 +44,18 @@
 #' @param linear Further constraints, as `list(A = , dir = , rhs = )`: `A %*% weights` is compared
 #'   with `rhs`, as in [set_polytope()]. If `A` names its columns, it needs only the assets that
 #'   take part. Its row names label the constraints.
+#' @param benchmark A series of returns, one for each row. Every risk is then that of the
+#'   portfolio's return less the benchmark's; the expected return stays the portfolio's own. If both
+#'   have dates they are matched by date, and the benchmark may cover a longer time.
+#' @param costs The price of trading one unit of each asset away from `current`: 0.001 is ten basis
+#'   points. The total is taken off the return in every scenario, and off the expected return. A
+#'   trade that will be held for many rows should bear only its share of the price in each.
+#' @param caps Limits on further risks, such as
+#'   `list(list(risk = risk_drawdown(risk_worst()), max = 0.25))`. They need an exact solve. A
+#'   message names any that does not bind.
 #' @return An [smdrisk_portfolio].
-#' @seealso [returns_from_prices()], [max_return_portfolio()], [efficient_frontier()], and
-#'   `vignette("portfolios", "smdrisk")`.
+#' @seealso [returns_from_prices()], [max_return_portfolio()], [max_ratio_portfolio()],
+#'   [risk_parity_portfolio()], [efficient_frontier()], and `vignette("portfolios", "smdrisk")`.
 #' @examples
 #' returns <- returns_from_prices(EuStockMarkets)
 #' min_risk_portfolio(returns, risk_cvar(tail = 0.05))
@@ -61,74 +70,58 @@
 min_risk_portfolio <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0, upper = 1,
                                budget = 1, target_return = NULL, expected_returns = NULL,
                                groups = NULL, current = NULL, max_turnover = NULL, prob = NULL,
-                               na = c("fail", "omit"), ..., max_leverage = NULL, linear = NULL) {
+                               na = c("fail", "omit"), ..., max_leverage = NULL, linear = NULL,
+                               benchmark = NULL, costs = NULL, caps = NULL) {
   started <- now()
-  if (!is.null(target_return)) target_return <- check_number(target_return, "target_return")
   model <- portfolio_model(returns,
     risk = risk, lower = lower, upper = upper, budget = budget, expected_returns = expected_returns,
     groups = groups, current = current, max_turnover = max_turnover, prob = prob, na = na, ...,
-    max_leverage = max_leverage, linear = linear
+    max_leverage = max_leverage, linear = linear, benchmark = benchmark, costs = costs, caps = caps
   )
-  if (!is.null(target_return)) check_expected_is_known(model, "`target_return`")
-  fit <- solve_portfolio(model, target_return, model[["start"]], function(problem, start) {
+  target <- check_target(target_return, model)
+  fit <- solve_portfolio(model, target, model[["start"]], function(problem, start, ...) {
     do.call("minimize_risk", c(list(quote(problem), start = start), model$settings))
   })
+  if (!is.null(model[["caps"]])) fit <- with_slack_caps_said(fit)
   fit$seconds <- now() - started
   fit
 }
 
-# The checked inputs, which serve any number of solves. `settings` are for minimize_risk().
+# The checked inputs, which serve any number of solves. `sampler` holds the assets' returns, and
+# `columns` those with a column each for the costs and the benchmark. `settings` are for
+# minimize_risk().
 portfolio_model <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0, upper = 1, ...,
                             budget = 1, expected_returns = NULL, groups = NULL, current = NULL,
                             max_turnover = NULL, prob = NULL, na = "fail", max_leverage = NULL,
-                            linear = NULL) {
-  model <- portfolio_returns(returns, prob, check_choice(na, "na", c("fail", "omit")))
-  model$risk <- check_risk(risk)
-  if (model$sampler$kind == "table") warn_if_tail_is_thin(model$sampler, model$risk)
+                            linear = NULL, benchmark = NULL, costs = NULL, caps = NULL) {
+  risks <- list(check_risk(risk))
+  if (!is.null(caps)) {
+    caps <- check_caps(caps)
+    risks <- c(risks, lapply(caps, `[[`, "risk"))
+  }
+  na <- check_choice(na, "na", c("fail", "omit"))
+  model <- portfolio_returns(returns, prob, na, benchmark, risks)
+  model$risk <- risk
   assets <- model$assets <- asset_names(model$sampler)
   model$limits <- check_limits(
-    assets, lower, upper, budget, groups, linear, max_leverage, current, max_turnover
+    assets, lower, upper, budget, groups, linear, max_leverage, current, max_turnover, costs
   )
+  model$columns <- with_overheads(model$sampler, model$limits[["costs"]], model[["benchmark"]])
   model$expected <- if (is.null(expected_returns)) {
     model$sampler[["mean"]]
   } else {
     by_asset(expected_returns, "expected_returns", assets)
   }
-  settings <- check_settings(list(...))
-  model$settings <- settings[names(settings) != "start"]
-  if (!is.null(settings[["start"]])) model$start <- by_asset(settings$start, "start", assets, 0)
+  if (...length() > 0) {
+    settings <- check_settings(list(...))
+    model$settings <- settings[names(settings) != "start"]
+    if (!is.null(settings[["start"]])) model$start <- by_asset(settings$start, "start", assets, 0)
+  }
+  if (length(caps) > 0) model <- with_caps(model, caps)
   model
 }
 
-portfolio_returns <- function(returns, prob, na) {
-  check_given(returns, "returns")
-  if (inherits(returns, "smdrisk_sampler")) {
-    if (!is.null(prob)) abort("`prob` is for a table of returns. A sampler has its own.")
-    if (!is.null(returns[["data"]])) warn_if_not_returns(summarize_columns(returns$data), "returns")
-    return(list(sampler = returns))
-  }
-  scenarios <- as_scenarios(returns, "returns", prob, na, of_returns = TRUE)
-  warn_if_not_returns(scenarios, "returns")
-  note <- if (scenarios$omitted > 0) {
-    paste0(
-      "Left out ", counted(scenarios$omitted, "row"), " with missing returns, and kept ",
-      whole_number(nrow(scenarios$data)), "."
-    )
-  }
-  if (!is.null(note)) inform(note)
-  list(sampler = table_of(scenarios), dates = scenarios$dates, note = note)
-}
-
-asset_names <- function(sampler) {
-  names <- sampler$names %||% character(sampler$dim)
-  unnamed <- which(is.na(names) | !nzchar(names))
-  replace(names, unnamed, sprintf("asset%d", unnamed))
-}
-
 check_settings <- function(settings) {
-  if (length(settings) == 0) {
-    return(settings)
-  }
   given <- names(settings) %||% character(length(settings))
   wrong <- !given %in% names(formals(minimize_risk))[-1] | duplicated(given)
   of_risk <- intersect(given, c("tail", "alpha", "beta", "confidence", "p"))
@@ -148,32 +141,86 @@ check_expected_is_known <- function(model, what) {
   }
 }
 
+check_target <- function(target, model) {
+  if (!is.null(target)) {
+    check_expected_is_known(model, "`target_return`")
+    check_number(target, "target_return")
+  }
+}
+
+# For what draws cannot give. `what` names it.
+solved_exactly <- function(model, what) {
+  wanted <- model$settings[["guarantee"]] %||% "auto"
+  if (model$sampler$count == Inf || any(wanted %in% c("nonasymptotic", "asymptotic"))) {
+    abort(
+      what, " needs an exact solve, over a table of returns. Draw scenarios into a table and pass ",
+      "that, with no `guarantee`."
+    )
+  }
+  if (identical(wanted, "auto")) model$settings$guarantee <- "exact"
+  model
+}
+
+# Variable j of the problem meets column columns[j] of the model's. The benchmark is one more
+# holding, fixed at 1.
 portfolio_problem <- function(model, shape) {
-  columns <- shape$segments$asset
-  problem <- new_problem(cost_linear(-1), shape$set, model$sampler, model$risk, columns = columns)
-  problem$names <- model$assets[columns %||% TRUE]
+  set <- shape$set
+  columns <- shape$columns
+  if (!is.null(model[["benchmark"]])) {
+    columns <- if (!is.null(columns)) c(columns, as.integer(model$columns$dim))
+    set <- with_variable_at_one(set)
+  }
+  problem <- new_problem(cost_linear(-1), set, model$columns, model$risk, columns = columns)
+  names <- if (model$columns$dim > length(model$assets)) model$columns$names else model$assets
+  problem$names <- names[columns %||% TRUE]
   problem$notes <- model$note
+  problem$caps <- model[["caps"]]
   problem
 }
 
-# `solve` takes a problem and a start, and gives a fit.
+# `solve` takes a problem, a start and the problem's shape, and gives a fit.
 solve_portfolio <- function(model, target, start, solve) {
   limits <- with_target(model$limits, model$expected, target)
   shape <- portfolio_set(limits)
-  segments <- shape$segments
-  if (!is.null(segments) && !is.null(start)) start <- segments_of_weights(start, segments)
-  fit <- explaining_conflicts(limits, solve(portfolio_problem(model, shape), unname(start)))
-  fit$solution <- stats::setNames(weights_at(fit$solution, segments, limits), model$assets)
-  fit$expected_return <- sum((model$expected %||% NA) * fit$solution)
-  fit$risk <- fit$value
-  if (fit$guarantee != "exact" && model$sampler$kind == "table") {
-    # Even after a sampled run, one pass gives the risk of the weights themselves.
-    losses <- -as.vector(model$sampler$data %*% fit$solution)
-    found <- risk_and_thresholds(losses, model$risk, model$sampler[["prob"]])
-    fit$risk <- found$value
-    fit$thresholds[] <- found$thresholds
+  if (!is.null(start)) {
+    start <- c(point_of_weights(start, shape, limits), if (!is.null(model[["benchmark"]])) 1)
   }
-  fit$portfolio <- list(limits = limits, expected = model$expected, dates = model$dates)
-  class(fit) <- c("smdrisk_portfolio", class(fit))
+  fit <- explaining_conflicts(model, limits, solve(portfolio_problem(model, shape), start, shape))
+  weights <- weights_at(fit$solution, shape, limits)
+  is_known <- fit$guarantee == "exact" && is.null(limits[["costs"]])
+  as_portfolio(fit, weights, model, limits, if (is_known) fit$value)
+}
+
+# `risk` is that of the weights, if the solve gave it for certain.
+as_portfolio <- function(fit, weights, model, limits, risk = NULL) {
+  kind <- oldClass(fit)
+  fit <- unclass(fit)
+  names(weights) <- model$assets
+  fit$solution <- weights
+  fit$expected_return <- sum((model$expected %||% NA) * weights) - cost_of_trades(weights, limits)
+  fit$risk <- risk %||% fit$value
+  fit$portfolio <- list(
+    limits = limits, expected = model$expected, dates = model$dates, tsp = model$tsp,
+    benchmark = model[["benchmark"]]
+  )
+  if (is.null(risk) && (fit$guarantee == "exact" || model$sampler$kind == "table")) {
+    # Even after a sampled run, one pass gives the risk of the weights themselves.
+    found <- risk_of_weights(weights, model, model$risk)
+    fit[c("risk", "thresholds")] <- found[c("value", "thresholds")]
+  }
+  if (!is.null(model[["caps"]])) fit$portfolio$caps <- caps_reached(weights, model)
+  class(fit) <- c("smdrisk_portfolio", kind)
   fit
+}
+
+# The loss in each row of `data`, with the costs and against the benchmark.
+portfolio_losses <- function(data, weights, limits, benchmark) {
+  (benchmark %||% 0) + cost_of_trades(weights, limits) - as.vector(data %*% weights)
+}
+
+# On a model with finitely many scenarios.
+risk_of_weights <- function(weights, model, risk) {
+  table <- enumerate_scenarios(model$sampler)
+  losses <- portfolio_losses(table$data, weights, model$limits, model[["benchmark"]])
+  risk_and_thresholds(losses, risk, table[["prob"]])
 }

@@ -14,7 +14,7 @@ generics::glance
 #' @param ... Not used.
 #' @return `tidy()` gives a row for each entry of the solution, with its `term` and `estimate`. For
 #'   a portfolio these are the asset and its weight, followed by its `contribution` to the risk and
-#'   its `share` of it, as in [smdrisk_portfolio].
+#'   its `share` of it, as in [summary()][smdrisk_portfolio].
 #'
 #'   `glance()` gives one row, with the fit's `value`, `lower`, `upper`, `guarantee`, `level`,
 #'   `samples`, `seconds` and `converged`. A portfolio adds `risk`, `expected_return` and the number
@@ -31,7 +31,7 @@ tidy.smdrisk_fit <- function(x, ...) {
 
 #' @export
 tidy.smdrisk_portfolio <- function(x, ...) {
-  cbind(NextMethod(), holdings_table(x, risk_contributions(x))[c("contribution", "share")])
+  cbind(NextMethod(), holdings_table(x, marginal_contributions(x))[c("contribution", "share")])
 }
 
 #' @rdname tidy.smdrisk_fit

@@ -19,7 +19,10 @@ min_risk_portfolio(
   na = c("fail", "omit"),
   ...,
   max_leverage = NULL,
-  linear = NULL
+  linear = NULL,
+  benchmark = NULL,
+  costs = NULL,
+  caps = NULL
 )
 }
 \arguments{
@@ -58,6 +61,18 @@ vector of weights.}
 \item{linear}{Further constraints, as \code{list(A = , dir = , rhs = )}: \code{A \%*\% weights} is compared
 with \code{rhs}, as in \code{\link[=set_polytope]{set_polytope()}}. If \code{A} names its columns, it needs only the assets that
 take part. Its row names label the constraints.}
+
+\item{benchmark}{A series of returns, one for each row. Every risk is then that of the
+portfolio's return less the benchmark's; the expected return stays the portfolio's own. If both
+have dates they are matched by date, and the benchmark may cover a longer time.}
+
+\item{costs}{The price of trading one unit of each asset away from \code{current}: 0.001 is ten basis
+points. The total is taken off the return in every scenario, and off the expected return. A
+trade that will be held for many rows should bear only its share of the price in each.}
+
+\item{caps}{Limits on further risks, such as
+\code{list(list(risk = risk_drawdown(risk_worst()), max = 0.25))}. They need an exact solve. A
+message names any that does not bind.}
 }
 \value{
 An \link{smdrisk_portfolio}.
@@ -68,11 +83,11 @@ return. On a table of returns the answer is exact for those scenarios. On a samp
 a confidence interval.
 }
 \section{Values for each asset}{
-\code{lower}, \code{upper}, \code{current} and \code{expected_returns} take one number for all assets, one for each
+\code{lower}, \code{upper}, \code{current}, \code{costs} and \code{expected_returns} take one number for all, one for each
 in the order of the columns, a named vector in any order, or a table with a column of names and
 one of numbers. \code{current} may also be an earlier portfolio. Assets that are not named take the
-one entry without a name, as in \code{upper = c(0.1, SMI = 0.3)}, or else the default: 0 for \code{lower}
-and \code{current}, and 1 for \code{upper}. \code{expected_returns} has no such default.
+one entry without a name, as in \code{upper = c(0.1, SMI = 0.3)}, or else the default: 0 for \code{lower},
+\code{current} and \code{costs}, and 1 for \code{upper}. \code{expected_returns} has no such default.
 
 Weights, limits and returns are fractions: 0.4 is 40\%. One that looks like a percentage draws a
 warning of class \code{smdrisk_units}.
@@ -97,6 +112,6 @@ if (smdrisk_capabilities()$glpk) {
 }
 }
 \seealso{
-\code{\link[=returns_from_prices]{returns_from_prices()}}, \code{\link[=max_return_portfolio]{max_return_portfolio()}}, \code{\link[=efficient_frontier]{efficient_frontier()}}, and
-\code{vignette("portfolios", "smdrisk")}.
+\code{\link[=returns_from_prices]{returns_from_prices()}}, \code{\link[=max_return_portfolio]{max_return_portfolio()}}, \code{\link[=max_ratio_portfolio]{max_ratio_portfolio()}},
+\code{\link[=risk_parity_portfolio]{risk_parity_portfolio()}}, \code{\link[=efficient_frontier]{efficient_frontier()}}, and \code{vignette("portfolios", "smdrisk")}.
 }

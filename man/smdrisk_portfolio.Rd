@@ -26,41 +26,45 @@
 that the portfolio was fitted to. Columns are matched by name, or if they have none, by
 position. Only the assets held are needed.}
 
-\item{digits}{The number of significant digits to print.}
+\item{digits}{The significant digits of the bounds. Other figures get two fewer, and weights
+\code{digits - 4} decimals.}
 }
 \value{
 \code{weights()} gives the named weights, as \code{coef()} does. \code{predict()} gives the portfolio's
-return in each row, named by its date, and \code{NA} where an asset that is held has none.
+own return in each row, before costs, named by its date, and \code{NA} where an asset that is held
+has none.
 
-\code{summary()} gives a list with two data frames. \code{holdings} has each \code{asset}, its \code{weight}, its
-\code{contribution} and \code{share} of the risk, the bound that it is \code{at}, and its \code{trade} if \code{current}
-was given. \code{constraints} has each other \code{constraint}, its \code{value}, its \code{lower} and \code{upper}
-limit, and whether it is \code{binding}, that is, at a limit.
+\code{summary()} gives the fit's fields, and these:
+\itemize{
+\item \code{holdings}, a data frame with each \code{asset}, its \code{weight}, its
+\code{\link[=risk_contributions]{contribution}} and \code{share} of the risk, the bound that it is \code{at}, and
+its \code{trade} if \code{current} was given.
+\item \code{constraints}, a data frame with each other \code{constraint}, its \code{value}, its \code{lower} and
+\code{upper} limit, and whether it is \code{binding}, that is, at a limit.
+\item \code{performance}, a named vector: \code{mean_return}, \code{volatility}, \code{tracking_error}, \code{worst_loss},
+\code{max_drawdown} of the summed returns as in \code{\link[=risk_drawdown]{risk_drawdown()}}, and \code{compound_drawdown}. Where
+dates give the frequency, \code{annual_return} is the mean times the rows in a year, and
+\code{annual_volatility} and \code{annual_tracking_error} scale with the root of that number.
+}
 }
 \description{
-\code{\link[=min_risk_portfolio]{min_risk_portfolio()}} and \code{\link[=max_return_portfolio]{max_return_portfolio()}} return an \code{smdrisk_portfolio}. It is an
-\link{smdrisk_fit}, with all of its fields and methods, and these besides:
+\code{\link[=min_risk_portfolio]{min_risk_portfolio()}} and its relatives return an \code{smdrisk_portfolio}. It is an \link{smdrisk_fit},
+with all of its fields and methods, and these besides:
 }
 \details{
 \tabular{ll}{
    Field \tab Meaning \cr
    \code{risk} \tab The risk of the weights, as a positive loss. For a sampled model, an estimate. \cr
-   \code{expected_return} \tab Their expected return. \code{NA} if the assets' own are not known. \cr
+   \code{expected_return} \tab Their expected return after costs. \code{NA} if the assets' own are not known. \cr
 }
 
 
-Under a cap on leverage or turnover, \code{problem} has up to three variables for each asset, under
-its name, whose sum is its weight.
-}
-\section{Contributions to the risk}{
-An asset's contribution is its weight times the rate at which the risk grows with that weight.
-For a CVaR, that is the asset's mean loss over the portfolio's worst scenarios, with those tied
-at the value at risk counted in equal part. A hedge contributes less than nothing. Contributions
-sum to the risk for the mean, CVaRs and their combinations. A measure that does not scale with
-the loss leaves a remainder, which is shown. So may a \code{\link[=risk_eprm]{risk_eprm()}} whose thresholds coincide.
-For a sampler, they are estimated on 20,000 new draws.
-}
+Fields are fractions, for one row of the data. Only the printing is in percent. It also says if a
+tail holds fewer than 20 rows.
 
+With costs, or a cap on leverage or turnover, \code{problem} has up to three variables for each asset,
+under its name, whose sum is its weight. Costs and a benchmark each add one more at the end.
+}
 \examples{
 returns <- returns_from_prices(EuStockMarkets)
 fit <- min_risk_portfolio(returns[1:1200, ], upper = 0.5)

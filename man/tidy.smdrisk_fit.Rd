@@ -17,7 +17,7 @@
 \value{
 \code{tidy()} gives a row for each entry of the solution, with its \code{term} and \code{estimate}. For
 a portfolio these are the asset and its weight, followed by its \code{contribution} to the risk and
-its \code{share} of it, as in \link{smdrisk_portfolio}.
+its \code{share} of it, as in \link[=smdrisk_portfolio]{summary()}.
 
 \code{glance()} gives one row, with the fit's \code{value}, \code{lower}, \code{upper}, \code{guarantee}, \code{level},
 \code{samples}, \code{seconds} and \code{converged}. A portfolio adds \code{risk}, \code{expected_return} and the number

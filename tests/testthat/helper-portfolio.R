@@ -33,6 +33,8 @@ random_mandate <- function() {
     expected_returns = maybe(runif(n, -0.05, 0.2)), prob = maybe(prop.table(runif(m)), 0.3),
     groups = maybe(sapply(letters[seq_len(sample(3, 1))], group, simplify = FALSE)),
     current = current, max_turnover = if (!is.null(current)) maybe(runif(1, 0.2, 1.5), 0.8),
+    benchmark = maybe(rnorm(m, 0, 0.005), 0.3),
+    costs = if (!is.null(current)) maybe(runif(n, 0, 0.002) * rbinom(n, 1, 0.8)),
     max_leverage = maybe(runif(1, 0.9, 2)),
     linear = maybe(list(
       A = matrix(rnorm(2 * n), 2), dir = sample(c("<=", ">=", "=="), 2), rhs = rnorm(2, 0, 0.2)
@@ -45,7 +47,7 @@ expected_of <- function(mandate) {
   mandate$expected_returns %||% colSums(prob * mandate$returns)
 }
 
-# A mandate as the textbook states it, over x, u >= |x| and v >= |x - current|.
+# A mandate as the textbook states it, over x, u >= |x|, v >= |x - current| and a last 1.
 textbook_set <- function(mandate) {
   n <- ncol(mandate$returns)
   one <- diag(n)
@@ -60,7 +62,9 @@ textbook_set <- function(mandate) {
   unit <- max(abs(expected)) / 100
   all <- rbind(
     rows(1, lower = min(mandate$budget), upper = max(mandate$budget)),
-    rows(expected / unit, lower = (mandate$target_return %||% -Inf) / unit),
+    rows(expected / unit,
+      v = -(mandate$costs %||% 0) / unit, lower = (mandate$target_return %||% -Inf) / unit
+    ),
     rows(u = 1, upper = mandate$max_leverage), rows(v = 1, upper = mandate$max_turnover),
     rows(one, u = one, lower = 0), rows(-one, u = one, lower = 0),
     rows(one, v = one, lower = current), rows(-one, v = one, lower = -current),
@@ -74,21 +78,35 @@ textbook_set <- function(mandate) {
       )
     }
   )
-  new_polytope(as_sparse(all[, -(1:2)], "A"), all[, 1], all[, 2],
-    lower = c(rep_len(mandate$lower, n), numeric(2 * n)),
-    upper = c(rep_len(mandate$upper, n), rep(Inf, 2 * n))
+  new_polytope(as_sparse(cbind(all[, -(1:2)], 0), "A"), all[, 1], all[, 2],
+    lower = c(rep_len(mandate$lower, n), numeric(2 * n), 1),
+    upper = c(rep_len(mandate$upper, n), rep(Inf, 2 * n), 1)
   )
 }
 
 textbook_portfolio <- function(mandate) {
-  padded <- cbind(mandate$returns, 0 * mandate$returns, 0 * mandate$returns)
+  none <- 0 * mandate$returns
+  paid <- t(t(none) - (mandate$costs %||% 0))
+  padded <- cbind(mandate$returns, none, paid, -(mandate$benchmark %||% 0))
   stochastic_program(
     cost_linear(-1), textbook_set(mandate), sampler_table(padded, mandate$prob), mandate$risk
   )
 }
 
 textbook_point <- function(weights, mandate) {
-  c(weights, abs(weights), abs(weights - mandate$current %||% 0))
+  c(weights, abs(weights), abs(weights - mandate$current %||% 0), 1)
+}
+
+textbook_costs <- function(weights, mandate) {
+  sum(mandate$costs * abs(weights - mandate$current %||% 0))
+}
+
+textbook_losses <- function(weights, mandate) {
+  textbook_costs(weights, mandate) + (mandate$benchmark %||% 0) - drop(mandate$returns %*% weights)
+}
+
+textbook_return <- function(weights, mandate) {
+  sum(expected_of(mandate) * weights) - textbook_costs(weights, mandate)
 }
 
 expect_no_dust <- function(weights) {
@@ -123,10 +141,11 @@ expect_cap_is_solved <- function(mandate) {
   cap <- least + 10^runif(1, -5, -2)
   fit <- suppressMessages(do.call(max_return_portfolio, c(mandate, max_risk = cap)))
   expect_feasible(textbook_point(coef(fit), mandate), textbook_set(mandate))
-  risk <- plain_risk(-drop(mandate$returns %*% coef(fit)), mandate$risk, mandate$prob)
+  risk <- plain_risk(textbook_losses(coef(fit), mandate), mandate$risk, mandate$prob)
   expected <- expected_of(mandate)
   testthat::expect_lte(risk, cap + 1e-14)
-  testthat::expect_equal(c(fit$risk, fit$expected_return), c(risk, sum(expected * coef(fit))))
+  testthat::expect_equal(fit$risk, risk)
+  testthat::expect_equal(fit$expected_return, textbook_return(coef(fit), mandate))
   testthat::expect_true(fit$converged)
   beyond <- textbook_risk(mandate, fit$expected_return + 1e-6 * max(abs(expected)))
   testthat::expect_true(is.na(beyond) || beyond > cap)
@@ -162,9 +181,8 @@ expect_matrices_agree <- function(mandate) {
   fit <- do.call(min_risk_portfolio, replace(mandate, "risk", list(general)))
   expect_optimal(fit, optimum, textbook_portfolio(mandate), textbook_point(coef(fit), mandate))
   expect_no_dust(coef(fit))
-  if (abs(diff(fit$thresholds)) > 1e-12) {
-    testthat::expect_lte(abs(sum(tidy(fit)$contribution) - fit$risk), 1e-9)
-  }
+  rows <- rows_of_portfolio(fit)
+  testthat::expect_equal(sum(parts_of_loss(fit, rows, marginal_rates(fit, rows))), fit$risk)
   TRUE
 }
 
@@ -178,7 +196,7 @@ expect_mandate_is_bounded <- function(mandate, guarantee, samples = 4000) {
   settings <- list(guarantee = guarantee, level = 0.9999, tol = 0, max_samples = samples)
   fit <- do.call(min_risk_portfolio, c(mandate, settings))
   expect_feasible(textbook_point(coef(fit), mandate), textbook_set(mandate))
-  risk <- plain_risk(-drop(mandate$returns %*% coef(fit)), mandate$risk, mandate$prob)
+  risk <- plain_risk(textbook_losses(coef(fit), mandate), mandate$risk, mandate$prob)
   testthat::expect_identical(fit$guarantee, guarantee)
   testthat::expect_equal(fit$risk, risk)
   testthat::expect_lte(fit$lower, optimum + 1e-12)

@@ -59,7 +59,7 @@ test_that("a frontier runs from the safest portfolio to the best asset", {
   expect_identical(colnames(weights(frontier)), colnames(R))
   expect_output(print(frontier), "exact for these scenarios")
   expect_output(print(frontier[, c("risk", "upper")]), "upper")
-  expect_output(print(efficient_frontier(daily_returns(60, 12), 3)), "assets_held")
+  expect_output(print(efficient_frontier(daily_returns(60, 12), 3, upper = 0.1)), "assets_held")
   expect_equal(efficient_frontier(R[, 1], 3)$risk, rep(plain_cvar(-R[, 1], 0.05), 3))
 })
 

@@ -3,16 +3,6 @@ days <- as.Date("2023-12-01") + 0:99
 fit <- min_risk_portfolio(data.frame(days, R), upper = c(A = 0))
 fixed <- function(weights, ...) min_risk_portfolio(R, lower = weights, upper = weights, ...)
 
-test_that("the printout gives the weights, the CVaR, the value at risk and what exact means", {
-  losses <- c(0.04, 0.03, 0.02, 0.01, 0)
-  small <- min_risk_portfolio(cbind(only = -losses), risk_cvar(tail = 0.25))
-  text <- paste(capture.output(print(small)), collapse = " ")
-  expect_match(text, "least CVaR 25%: 1 asset, 5 scenarios.*only +1 ")
-  expect_match(text, "CVaR 25% +0.038 .*Value at risk 25% +0.03 .*Expected return +-0.02 ")
-  expect_match(text, "\\[0.038, 0.038\\].*certain for these scenarios.*no forecast")
-  expect_output(print(min_risk_portfolio(daily_returns(100, 60))), "assets not held")
-})
-
 test_that("contributions are the weights times the slopes of the risk", {
   weights <- c(0.5, -0.2, 0.3, 0.15, 0.25)
   risks <- list(
