@@ -54,7 +54,7 @@ new_table_run <- function(problem, control) {
   )
 }
 
-# A descent does most with few samples, but cannot step around an infeasible or an endless direction.
+# A descent does most with few samples, but cannot step around an infeasible or endless direction.
 find_first_candidate <- function(run, control) {
   problem <- run$problem
   run$listed <- list_scenarios(problem$sampler)
@@ -145,8 +145,8 @@ settle_candidate <- function(run, plan, control) {
 }
 
 # Spends `count` samples on the candidate's objective, in `batches`. Near `max_time` they come in
-# waves, each within the time that is left. The batches that ended in time need not be a fair sample,
-# so a wave counts only if all of it did.
+# waves, each within the time that is left. The batches that ended in time need not be a fair
+# sample, so a wave counts only if all of it did.
 judge_candidate <- function(run, plan, tables, count, control) {
   if (!run$settled) {
     return(list(run = run))

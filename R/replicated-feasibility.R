@@ -43,7 +43,7 @@ list_scenarios <- function(sampler) {
     data <- data[prob > 0, , drop = FALSE]
     prob <- prob[prob > 0]
   }
-  ends <- vapply(seq_len(ncol(data)), function(j) c(which.min(data[, j]), which.max(data[, j])), 1:2)
+  ends <- apply(data, 2, function(column) c(which.min(column), which.max(column)))
   list(data = data, prob = prob, extremes = data[unique(c(ends)), , drop = FALSE])
 }
 

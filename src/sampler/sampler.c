@@ -1,5 +1,7 @@
 #include "sampler/sampler.h"
 
+#include "sampler/lattice.h"
+
 row_buffer row_buffer_new(context *ctx, size_t dim) {
   return (row_buffer){dim, 0, NEW(ctx, double, STREAM_LANES), NEW(ctx, const double *, 1)};
 }
@@ -41,18 +43,23 @@ block sampler_stratified(sampler *self, size_t count) {
   if (!self->transform) return self->draw(self, count);
   double *out = row_buffer_reserve(self->ctx, &self->buffer, count);
   const size_t scope = scope_begin(self->ctx);
-  double *uniforms = NEW(self->ctx, double, (count * self->factors));
-  size_t *strata = NEW(self->ctx, size_t, count);
-  for (size_t k = 0; k < count; k++) strata[k] = k;
-  for (size_t f = 0; f < self->factors; f++) {
-    stream_shuffle(self->random, strata, count);
-    for (size_t k = 0; k < count; k++) {
-      const double u = ((double)strata[k] + stream_uniform(self->random)) / (double)count;
-      uniforms[k * self->factors + f] = u < 1 ? u : 1 - 0x1p-53;
+  double *uniforms = NEW(self->ctx, double, stream_padded(self->factors));
+  size_t *step = NEW(self->ctx, size_t, self->factors);
+  size_t *stratum = NEW(self->ctx, size_t, self->factors);
+  if (count > 0) lattice_steps(self->ctx, self->random, count, self->factors, step);
+  // A random first stratum makes each row a fair draw, whatever the steps are.
+  for (size_t f = 0; count > 0 && f < self->factors; f++)
+    stratum[f] = cell_of(stream_uniform(self->random), count);
+  for (size_t k = 0; k < count; k++) {
+    self->ctx->simd->uniforms(&self->random->state, uniforms, self->factors);
+    for (size_t f = 0; f < self->factors; f++) {
+      const double u = ((double)stratum[f] + uniforms[f]) / (double)count;
+      uniforms[f] = u < 1 ? u : 1 - 0x1p-53;
+      stratum[f] += step[f];
+      stratum[f] -= stratum[f] >= count ? count : 0;
     }
+    self->transform(self, uniforms, out + k * self->dim);
   }
-  for (size_t k = 0; k < count; k++)
-    self->transform(self, uniforms + k * self->factors, out + k * self->dim);
   scope_end(self->ctx, scope);
   return self->buffer.rows;
 }

@@ -67,8 +67,8 @@ sampler *sampler_product(sampler base, sampler *const *parts, size_t count);
 // Entry j of a draw is entry source[j] of a draw of `inner`.
 sampler *sampler_rearranged(sampler *inner, const size_t *source, size_t dim);
 
-// A Latin hypercube: each row is a fair draw, but the rows are not independent. A sampler with no
-// `transform` gives independent rows. Valid until the next draw.
+// A Latin hypercube on a lattice: each row is a fair draw, but the rows are not independent. A
+// sampler with no `transform` gives independent rows. Valid until the next draw.
 block sampler_stratified(sampler *self, size_t count);
 
 #endif

@@ -7,7 +7,7 @@ test_that("a mean of replicates has the standard error of a t test, above its fl
   expect_equal(c(limit(-1), limit(1)), c(t.test(values, conf.level = 0.9)$conf.int))
   expect_equal(replicate_mean(rep(1, 4), 0.1), list(mean = 1, noise = 0.05, freedom = 3))
   expect_equal(replicate_mean(1e200 * values, 0)$noise, 1e200 * sd(values) / sqrt(5))
-  for (unknown in list(1, c(1, Inf), c(1, NaN))) expect_identical(replicate_mean(unknown, 0)$noise, Inf)
+  for (values in list(1, c(1, Inf), c(1, NaN))) expect_equal(replicate_mean(values, 0)$noise, Inf)
 })
 
 test_that("a round's interval matches one worked out from printed tables", {
@@ -17,7 +17,7 @@ test_that("a round's interval matches one worked out from printed tables", {
   })
   tables <- lapply(c(2, 4, 6), function(gap) list(gap = gap, rows = 10))
   certificate <- round_certificate(tables, batches, factors = 1, share = 0.5)
-  # Each end may be wrong 2.5% of the time: t is 3.1824 with 3 degrees of freedom, and 4.3027 with 2.
+  # Each end may be wrong 2.5% of the time: t is 3.1824 at 3 degrees of freedom, 4.3027 at 2.
   expected <- c(100 - 4 - 0.5 - sqrt(3.1824^2 + 4.3027^2 * 4 / 3), 100 + 3.1824)
   expect_equal(bounds_at(certificate, 0.9), expected, tolerance = 1e-6)
 })
