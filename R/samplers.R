@@ -125,15 +125,17 @@ sampler_discrete <- function(values, probs = NULL) {
 }
 
 # Independent built-in samplers, side by side.
-sampler_product <- function(parts, names = NULL) {
-  count <- prod(gather(parts, "count"))
+sampler_product <- function(parts, names = NULL, lower = gather(parts, "lower"),
+                            upper = gather(parts, "upper"), mean = gather(parts, "mean"),
+                            counts = gather(parts, "count")) {
+  count <- prod(counts)
   description <- paste0(
-    counted(length(gather(parts, "lower")), "entry", "entries"), " in ",
+    counted(length(lower), "entry", "entries"), " in ",
     counted(length(parts), "independent part"),
     if (is.finite(count)) paste0(", ", counted(count, "scenario"))
   )
-  new_sampler("product", description, gather(parts, "lower"), gather(parts, "upper"), names,
-    mean = gather(parts, "mean"), count = count, parts = parts
+  new_sampler("product", description, lower, upper, names,
+    mean = mean, count = count, parts = parts
   )
 }
 

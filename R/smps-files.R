@@ -8,10 +8,10 @@ smps_extensions <- list(
 # The `kind` is NA for other files, whose `stem` is then their whole name.
 split_smps_names <- function(paths) {
   extensions <- unlist(smps_extensions)
-  pattern <- paste0("\\.(", paste(extensions, collapse = "|"), ")(\\.gz)?$")
+  pattern <- paste0("\\.(", paste(extensions, collapse = "|"), ")(\\.(gz|bz2|xz))?$")
   at <- regexpr(pattern, paths, ignore.case = TRUE)
   ending <- ifelse(at > 0, tolower(substring(paths, at + 1)), NA)
-  rank <- match(sub("\\.gz$", "", ending), extensions)
+  rank <- match(sub("\\..*", "", ending), extensions)
   data.frame(
     path = paths, stem = basename(sub(pattern, "", paths, ignore.case = TRUE)),
     rank = rank, kind = rep(names(smps_extensions), lengths(smps_extensions))[rank],
@@ -58,7 +58,13 @@ in_smps_order <- function(paths) {
 }
 
 files_listed_in <- function(file) {
-  names <- grep("^[^*#]", trimws(read_text_lines(file)), value = TRUE)
+  copy <- tempfile()
+  on.exit(unlink(copy))
+  lines <- readLines(as_plain_file(file, copy), 1000, warn = FALSE, skipNul = TRUE)
+  lines <- ifelse(validUTF8(lines), lines, iconv(lines, "latin1", "UTF-8", sub = "?"))
+  lines <- as.character(lines)
+  Encoding(lines) <- "UTF-8"
+  names <- grep("^[^*#]", trimws(lines, whitespace = "[\\h\\v\ufeff\u200b]"), value = TRUE)
   if (length(names) != 3 || any(nchar(names, "bytes") > 1000)) {
     abort(file, " must name the core, time and stoch files, one on each line.")
   }

@@ -6,20 +6,25 @@
 #'
 #' @section Files:
 #' The extensions are `.cor`, `.core` or `.mps`; `.tim` or `.time`; and `.sto` or `.stoch`. They may
-#' be in either case, and followed by `.gz`. The format may be fixed or free, with keywords in
-#' either case. Only the fixed format allows blanks in names. The names of the problem and of its
-#' periods need not agree between the files.
+#' be in either case, and followed by `.gz`, `.bz2` or `.xz`. A stoch file such as `cargo-16.sto`,
+#' with no core or time file of its own stem, is read with `cargo.cor` and `cargo.tim`, and a
+#' message says so.
 #'
-#' A stoch file such as `cargo-16.sto`, with no core or time file of its own stem, is read with
-#' `cargo.cor` and `cargo.tim`, and a message says so.
+#' The format may be fixed or free, with keywords in either case and headers indented or not. Only
+#' the fixed format allows blanks in names, and a blank field for the column of the line before.
+#' A comment starts with `*`, `#` or `$`, and takes a whole line or follows its fields. A name may
+#' start with one of these too.
 #'
-#' Once unpacked, a file may hold 256 MiB, in 10 million lines of up to 10,000 bytes. The blocks and
-#' scenarios may hold 100 million numbers once each is written out in full.
+#' Once unpacked, a file may hold 1 GiB, in 10 million lines of up to 10,000 bytes. The blocks and
+#' scenarios may hold 100 million numbers once each is written out in full, which takes 8 bytes for
+#' each. A file that is compressed or in UTF-16 is first copied to [tempdir()] as plain text.
 #'
 #' @section The core file:
 #' * The objective is the first `N` row, or the one that `OBJNAME` names. Its right-hand side is the
-#'   negative of a constant. Under `OBJSENSE MAX` the negative of the objective is minimised, and
-#'   `risk` and every reported value are about that negative.
+#'   negative of a constant.
+#' * It is maximised under `OBJSENSE MAX`, or after the comment `*SENSE:Maximize` that PuLP writes.
+#'   Then its negative is minimised, and `risk` and every reported value are about that negative.
+#'   Any other opening comment that speaks of maximising gets a message.
 #' * `RANGES` and the bound types `UP`, `LO`, `FX`, `FR`, `MI` and `PL` are read. A bound, range or
 #'   right-hand side of 1e20 or more is infinite. A negative `UP` on a variable with no `LO` removes
 #'   its lower bound of 0.
@@ -29,6 +34,11 @@
 #' @section The time file:
 #' It gives two periods: by the first column and row of each, or with `PERIODS EXPLICIT` by listing
 #' them all. The first period may have no rows.
+#'
+#' The stoch file may leave periods out, but those that it names must be declared here. It may also
+#' keep to a name of its own that ends in the same number, such as `PERIOD2` for `TIME2`, and a
+#' message then says so. A declared name with no number counts as 1 or 2. Where the second period's
+#' name is a number, a line of `INDEP` that holds it in place of one of its two numbers is an error.
 #'
 #' @section The stoch file:
 #' | Section | Meaning |
@@ -44,6 +54,10 @@
 #' bounds of the second stage. Probabilities whose sum is within 0.002 of 1 are rescaled, with a
 #' message. Independent parts are kept apart, so the number of scenarios has no limit.
 #'
+#' A random bound is written as in the core file, with the type `UP`, `LO` or `FX`. An entry whose
+#' row is the name of the bounds sets the upper one, as in mpi-sppy. The lower bound on a scenario's
+#' cost, which SCIP allows at the end of an `SC` line, is ignored.
+#'
 #' @section What is refused:
 #' More than two stages, integer variables (unless `relax = TRUE`), semicontinuous variables,
 #' quadratic terms, chance constraints, other distributions, random ranges, and first-stage
@@ -54,9 +68,10 @@
 #'   them as core, time, stoch.
 #' @param risk A [risk measure][risks] of the total cost.
 #' @param relax `TRUE` to let integer variables take any value within their bounds. A `BV` variable
-#'   then lies in \[0, 1\]. One between markers has no upper bound unless `BOUNDS` gives one.
+#'   then lies in \[0, 1\]. One between markers has no upper bound unless `BOUNDS` gives one. A
+#'   message says so, because some solvers take 1.
 #' @param maximize `TRUE` or `FALSE` to set the sense of the objective, which older files do not
-#'   state. By default it is minimised unless the core file says `OBJSENSE MAX`.
+#'   state. By default it is minimised unless the core file says otherwise.
 #' @inheritParams cost_two_stage
 #' @return A [stochastic_program()] with a [cost_two_stage()]. Reading does not need GLPK, but
 #'   solving does.
@@ -72,110 +87,60 @@ read_smps <- function(path, risk = risk_mean(), relax = FALSE, penalty = NULL, r
   risk <- check_risk(risk)
   relax <- check_flag(relax, "relax")
   if (!is.null(maximize)) maximize <- check_flag(maximize, "maximize")
-  records <- read_smps_records(files)
-  core <- parse_core(records$core, relax, maximize)
-  second <- parse_time(records$time, core)
-  check_staircase(core, second)
-  random <- smps_randomness(parse_stoch(records$stoch, core), core, second)
-  core$cells <- rbind(random$settled, core$cells)
-  core$cells <- core$cells[!duplicated(cell_key(core$cells, core)), ]
-  model <- linear_program_of(core)
-  problem <- stochastic_program(
-    smps_cost(model, second, random$cells, penalty, range, lipschitz),
-    smps_set(model, second), random$sampler, risk
-  )
-  for (remark in c(core$remarks, random$remarks)) inform(remark)
+  read <- parse_smps(files, relax, maximize)
+  if (length(read$random$parts) == 0) read <- with_one_scenario(read)
+  cost <- new_two_stage_cost(read$stage, penalty, range, lipschitz, read$names)
+  set <- smps_set(read$set, read$names)
+  problem <- stochastic_program(cost, set, smps_sampler(read$random), risk)
+  for (i in seq_along(read$remarks)) (if (read$doubts[i]) warn else inform)(read$remarks[i])
   problem$notes <- c(
-    if (core$sign < 0) {
+    if (read$maximize) {
       "The objective is to be maximised. Its negative is minimised, so values have the other sign."
     },
-    if (core$relaxed > 0) {
-      paste("It is relaxed:", counted(core$relaxed, "integer variable"), "may be fractional.")
+    if (read$relaxed > 0) {
+      paste("It is relaxed:", counted(read$relaxed, "integer variable"), "may be fractional.")
     }
   )
   problem
 }
 
-# The core's cells as vectors and triplets, to be minimised.
-linear_program_of <- function(core) {
-  row <- seq_along(core$rows)
-  col <- seq_along(core$columns)
-  value_at <- function(row, col) {
-    count <- length(row + col)
-    cells <- list(row = rep_len(row, count), col = rep_len(col, count))
-    cell_sign(cells, core) * core_value(cells, core)
+parse_smps <- function(files, relax = FALSE, maximize = NULL, limits = smps_limits) {
+  copies <- tempfile(names(files))
+  on.exit(unlink(copies))
+  plain <- function(file, copy) {
+    list(name = enc2native(file), path = enc2native(as_plain_file(file, copy, limits)))
   }
-  list(
-    cost = stats::setNames(value_at(cost_row, col), core$columns),
-    constant = value_at(cost_row, rhs_column), rhs = value_at(row, rhs_column), dir = core$dir,
-    width = core$width, lower = value_at(lower_row, col), upper = value_at(upper_row, col),
-    entries = core$cells[core$cells$row > 0 & core$cells$col > 0, ]
-  )
+  .Call(C_read_smps, list(
+    files = Map(plain, files, copies), relax = relax, maximize = maximize, limits = limits
+  ))
 }
 
-# `rows` and `columns` are flags.
-submatrix <- function(entries, rows, columns) {
-  entries <- entries[rows[entries$row] & columns[entries$col], ]
-  structure(
-    list(
-      i = cumsum(rows)[entries$row], j = cumsum(columns)[entries$col], v = entries$value,
-      nrow = sum(rows), ncol = sum(columns)
-    ),
-    class = "simple_triplet_matrix"
-  )
+# For the binding, which fills in the numbers.
+blank_smps_table <- function(data, ...) {
+  zeros <- numeric(ncol(data))
+  table_of(list(
+    data = data, prob = numeric(nrow(data)), lower = zeros, upper = zeros, mean = zeros
+  ))
 }
 
-smps_set <- function(model, second) {
-  rows <- !second$rows
-  columns <- !second$columns
-  lower <- stats::setNames(model$lower, names(model$cost))[columns]
-  if (!any(rows)) {
-    return(set_box(lower, model$upper[columns]))
+# With nothing random, the one scenario restates the objective's constant.
+with_one_scenario <- function(read) {
+  read$stage[c("part", "place")] <- list(match("constant", random_parts$part), 1L)
+  read$random$parts <- list(table_of(summarize_columns(cbind(constant = read$stage$constant))))
+  read
+}
+
+smps_sampler <- function(random) {
+  parts <- random$parts
+  if (length(parts) == 1 && parts[[1]]$kind == "table") {
+    return(parts[[1]])
   }
-  reach <- row_reaches(model$dir[rows], model$rhs[rows], model$width[rows], sum(rows))
-  from <- reach$rhs - reach$below
-  to <- reach$rhs + reach$above
-  new_polytope(
-    as_sparse(submatrix(model$entries, rows, columns), "path"), pmin(from, as_limit(from)),
-    pmax(to, as_limit(to)), unname(lower), model$upper[columns], names(lower)
-  )
+  sampler_product(parts, random$names, random$lower, random$upper, random$mean, random$counts)
 }
 
-smps_cost <- function(model, second, cells, penalty, range, lipschitz) {
-  rows <- second$rows
-  columns <- second$columns
-  cost <- cost_two_stage(
-    model$cost[!columns], model$cost[columns], submatrix(model$entries, rows, !columns),
-    submatrix(model$entries, rows, columns), model$dir[rows], model$rhs[rows],
-    model$lower[columns], model$upper[columns], places_in_stages(cells, second), model$width[rows],
-    model$constant, penalty, range, lipschitz
-  )
-  random_rhs <- which(rows) %in% cells$row[cells$col == rhs_column]
-  cost$stage <- free_unlimited_rows(cost$stage, random_rhs)
-  cost
-}
-
-# A right-hand side of 1e30 would swamp the rest in floating point, so its row is left open instead.
-free_unlimited_rows <- function(stage, random_rhs) {
-  open <- function(side) as_limit(side) == Inf
-  free <- !random_rhs & open(stage$rhs + stage$above) & open(stage$below - stage$rhs)
-  stage$rhs[free] <- 0
-  stage$below[free] <- stage$above[free] <- Inf
-  stage
-}
-
-# The `random` of cost_two_stage().
-places_in_stages <- function(cells, second) {
-  row <- replace(cells$row, cells$row <= 0, NA)
-  col <- replace(cells$col, cells$col == rhs_column, NA)
-  late <- second$columns[col]
-  part <- ifelse(is.na(col), "rhs", ifelse(late, "recourse", "technology"))
-  of_cost <- ifelse(is.na(col), "constant", ifelse(late, "second_cost", "first_cost"))
-  part[cells$row == cost_row] <- of_cost[cells$row == cost_row]
-  part[cells$row == lower_row] <- "lower"
-  part[cells$row == upper_row] <- "upper"
-  data.frame(
-    part = part, row = cumsum(second$rows)[row],
-    col = ifelse(late, cumsum(second$columns)[col], cumsum(!second$columns)[col])
-  )
+smps_set <- function(set, names) {
+  if (set$rows$nrow == 0) {
+    return(set_box(stats::setNames(set$lower, names), set$upper))
+  }
+  new_polytope(set$rows, set$row_lower, set$row_upper, set$lower, set$upper, names)
 }

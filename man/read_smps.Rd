@@ -22,7 +22,8 @@ them as core, time, stoch.}
 \item{risk}{A \link[=risks]{risk measure} of the total cost.}
 
 \item{relax}{\code{TRUE} to let integer variables take any value within their bounds. A \code{BV} variable
-then lies in [0, 1]. One between markers has no upper bound unless \code{BOUNDS} gives one.}
+then lies in [0, 1]. One between markers has no upper bound unless \code{BOUNDS} gives one. A
+message says so, because some solvers take 1.}
 
 \item{penalty}{\code{NULL}, or the price of each unit by which a second-stage row is violated: one
 positive number for all rows, or one for each. A row whose price is \code{Inf} must hold.}
@@ -32,7 +33,7 @@ the greatest cost, and a bound on the size of each entry of the subgradient. Wit
 bounds of a sampled run can be nonasymptotic.}
 
 \item{maximize}{\code{TRUE} or \code{FALSE} to set the sense of the objective, which older files do not
-state. By default it is minimised unless the core file says \verb{OBJSENSE MAX}.}
+state. By default it is minimised unless the core file says otherwise.}
 }
 \value{
 A \code{\link[=stochastic_program]{stochastic_program()}} with a \code{\link[=cost_two_stage]{cost_two_stage()}}. Reading does not need GLPK, but
@@ -46,23 +47,28 @@ are random. What cannot be read is an error that gives the file and the line.
 \section{Files}{
 
 The extensions are \code{.cor}, \code{.core} or \code{.mps}; \code{.tim} or \code{.time}; and \code{.sto} or \code{.stoch}. They may
-be in either case, and followed by \code{.gz}. The format may be fixed or free, with keywords in
-either case. Only the fixed format allows blanks in names. The names of the problem and of its
-periods need not agree between the files.
+be in either case, and followed by \code{.gz}, \code{.bz2} or \code{.xz}. A stoch file such as \verb{cargo-16.sto},
+with no core or time file of its own stem, is read with \code{cargo.cor} and \code{cargo.tim}, and a
+message says so.
 
-A stoch file such as \verb{cargo-16.sto}, with no core or time file of its own stem, is read with
-\code{cargo.cor} and \code{cargo.tim}, and a message says so.
+The format may be fixed or free, with keywords in either case and headers indented or not. Only
+the fixed format allows blanks in names, and a blank field for the column of the line before.
+A comment starts with \code{*}, \verb{#} or \code{$}, and takes a whole line or follows its fields. A name may
+start with one of these too.
 
-Once unpacked, a file may hold 256 MiB, in 10 million lines of up to 10,000 bytes. The blocks and
-scenarios may hold 100 million numbers once each is written out in full.
+Once unpacked, a file may hold 1 GiB, in 10 million lines of up to 10,000 bytes. The blocks and
+scenarios may hold 100 million numbers once each is written out in full, which takes 8 bytes for
+each. A file that is compressed or in UTF-16 is first copied to \code{\link[=tempdir]{tempdir()}} as plain text.
 }
 
 \section{The core file}{
 
 \itemize{
 \item The objective is the first \code{N} row, or the one that \code{OBJNAME} names. Its right-hand side is the
-negative of a constant. Under \verb{OBJSENSE MAX} the negative of the objective is minimised, and
-\code{risk} and every reported value are about that negative.
+negative of a constant.
+\item It is maximised under \verb{OBJSENSE MAX}, or after the comment \verb{*SENSE:Maximize} that PuLP writes.
+Then its negative is minimised, and \code{risk} and every reported value are about that negative.
+Any other opening comment that speaks of maximising gets a message.
 \item \code{RANGES} and the bound types \code{UP}, \code{LO}, \code{FX}, \code{FR}, \code{MI} and \code{PL} are read. A bound, range or
 right-hand side of 1e20 or more is infinite. A negative \code{UP} on a variable with no \code{LO} removes
 its lower bound of 0.
@@ -75,6 +81,11 @@ of them bound the same variable; otherwise all apply.
 
 It gives two periods: by the first column and row of each, or with \verb{PERIODS EXPLICIT} by listing
 them all. The first period may have no rows.
+
+The stoch file may leave periods out, but those that it names must be declared here. It may also
+keep to a name of its own that ends in the same number, such as \code{PERIOD2} for \code{TIME2}, and a
+message then says so. A declared name with no number counts as 1 or 2. Where the second period's
+name is a number, a line of \code{INDEP} that holds it in place of one of its two numbers is an error.
 }
 
 \section{The stoch file}{
@@ -92,6 +103,10 @@ Values replace those of the core file, unless the section says \code{ADD} or \co
 the core file's value. Costs may be random, and so may the right-hand sides, matrix entries and
 bounds of the second stage. Probabilities whose sum is within 0.002 of 1 are rescaled, with a
 message. Independent parts are kept apart, so the number of scenarios has no limit.
+
+A random bound is written as in the core file, with the type \code{UP}, \code{LO} or \code{FX}. An entry whose
+row is the name of the bounds sets the upper one, as in mpi-sppy. The lower bound on a scenario's
+cost, which SCIP allows at the end of an \code{SC} line, is ignored.
 }
 
 \section{What is refused}{

@@ -44,6 +44,8 @@ sparse sparse_field(const context *ctx, SEXP list, const char *name);
 // record_end(), which gives the list.
 SEXP record_begin(void);
 void record_add(SEXP record, const char *name, SEXP value);
+// Adds a vector for the caller to fill. The record protects it.
+SEXP record_vector(SEXP record, const char *name, SEXPTYPE type, size_t count);
 void record_doubles(SEXP record, const char *name, const double *values, size_t count);
 void record_number(SEXP record, const char *name, double value);
 void record_flag(SEXP record, const char *name, bool value);

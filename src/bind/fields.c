@@ -108,10 +108,14 @@ void record_add(SEXP record, const char *name, SEXP value) {
   SET_TAG(CDR(last), Rf_install(name));
 }
 
-void record_doubles(SEXP record, const char *name, const double *values, size_t count) {
-  SEXP vector = Rf_allocVector(REALSXP, (R_xlen_t)count);
+SEXP record_vector(SEXP record, const char *name, SEXPTYPE type, size_t count) {
+  SEXP vector = Rf_allocVector(type, (R_xlen_t)count);
   record_add(record, name, vector);
-  copy(REAL(vector), values, count);
+  return vector;
+}
+
+void record_doubles(SEXP record, const char *name, const double *values, size_t count) {
+  copy(REAL(record_vector(record, name, REALSXP, count)), values, count);
 }
 
 void record_number(SEXP record, const char *name, double value) {

@@ -29,7 +29,9 @@ bakery_with <- function(file, pattern, lines, files = bakery_lines()) {
   files
 }
 
-bakery_with_stoch <- function(..., files = bakery_lines()) {
+# Its periods are renamed to `periods`.
+bakery_with_stoch <- function(..., files = bakery_lines(), periods = c("T1", "T2")) {
+  files$tim <- sub("EVENING", periods[1], sub("MORNING", periods[2], files$tim))
   files$sto <- c("STOCH", ..., "ENDATA")
   files
 }
@@ -38,4 +40,17 @@ bakery_with_stoch <- function(..., files = bakery_lines()) {
 scenarios_of <- function(problem) {
   table <- enumerate_scenarios(problem$sampler)
   unname(cbind(table$data, table$prob %||% (1 / nrow(table$data))))
+}
+
+# Writes each pattern's replacement over the text that it matches, so that no field moves.
+retyped <- function(..., files = bakery_lines()) {
+  changes <- c(...)
+  for (old in names(changes)) {
+    width <- max(nchar(c(old, changes[[old]])))
+    padded <- formatC(c(old, changes[[old]]), width = -width)
+    files <- lapply(files, function(lines) {
+      trimws(gsub(padded[1], padded[2], paste(lines, strrep(" ", width)), fixed = TRUE), "right")
+    })
+  }
+  files
 }

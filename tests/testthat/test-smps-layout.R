@@ -33,8 +33,10 @@ test_that("encodings and compression do not matter", {
     }))
   }
   stem <- write_smps(list())
-  for (end in c("cor", "tim", "sto")) {
-    packed <- gzfile(paste0(stem, ".", end, ".gz"), "w")
+  packers <- list(cor.gz = gzfile, tim.bz2 = bzfile, sto.xz = xzfile)
+  for (name in names(packers)) {
+    end <- substr(name, 1, 3)
+    packed <- packers[[name]](paste0(stem, ".", name), "w")
     writeLines(bakery_lines()[[end]], packed)
     close(packed)
   }
@@ -65,9 +67,8 @@ test_that("names may differ between the files, or be missing", {
   for (pair in pairs) expect_bakery(setNames(renamed(pair[1], pair[2]), c("cor", "tim", "sto")))
   expect_bakery(in_each(function(lines) sub(" BND ", " ", lines)))
   files <- bakery_lines()
-  for (period in c("STAGE-2", "2", "")) {
-    expect_bakery(replace(files, "sto", list(sub("MORNING", period, files$sto))))
-  }
+  expect_bakery(replace(files, "sto", list(sub("MORNING", "", files$sto))))
+  expect_bakery(replace(files, "tim", list(sub("MORNING|EVENING", "", files$tim))))
 })
 
 test_that("the fixed format allows blanks in names", {
@@ -80,6 +81,94 @@ test_that("the fixed format allows blanks in names", {
   expect_identical(scenarios_of(problem), scenarios_of(bakery))
 })
 
+test_that("the fixed format allows blanks in the names of vectors, periods and outcomes", {
+  changes <- list(
+    c(EVENING = "Stage 0", MORNING = "Stage 1"), c(MORNING = "The next day"),
+    c(MORNING = "A  B"), c("    RHS " = "    RHS 1"), c("    RHS " = "    MY RHS"),
+    c("    RHS " = "    R H S 1"), c("UP BND" = "UP BND 1"), c("UP BND" = "UP OVEN 20"),
+    c("BL CAKES" = "BL BLOCK 1")
+  )
+  for (change in changes[-2]) expect_bakery(retyped(change))
+  expect_bakery(retyped(unlist(changes[c(1, 4, 7, 9)])))
+  expect_bakery(in_each(function(lines) sub("MORNING", changes[[2]], lines)))
+  scenarios <- function(a, b, period) {
+    read_lines_as_smps(bakery_with_stoch(
+      "SCENARIOS", sprintf(" SC %-8s  ROOT      0.5            %s", a, period),
+      "    RHS       CAKEDEM   1", sprintf(" SC %-8s  %-8s  0.5            %s", b, a, period),
+      "    RHS       BREADDEM  2",
+      files = bakery_with("cor", "^BOUNDS", c(
+        "RANGES", sprintf("    %-8s  BUDGET    5", a), "BOUNDS"
+      )),
+      periods = c("FIRST", period)
+    ))
+  }
+  expect_identical(scenarios("SCEN 1", "SCEN 2", "Stage 2"), scenarios("A", "B", "T2"))
+  listing <- c(
+    "TIME", "PERIODS       EXPLICIT", "    Stage 0", paste0(strrep(" ", 39), "Stage 1"), "COLUMNS",
+    sprintf("    %-8s  Stage %d", c("FLOUR", "OVEN", "RUSH", "BREAD", "CAKE"), c(0, 0, 1, 1, 1)),
+    "ROWS", "    BUDGET    Stage 0",
+    sprintf("    %-8s  Stage 1", c("USEFLOUR", "USEOVEN", "BREADDEM", "CAKEDEM")), "ENDATA"
+  )
+  expect_bakery(replace(retyped(MORNING = "Stage 1"), "tim", list(listing)))
+})
+
+test_that("the fixed format may number its cards, and leave a repeated column blank", {
+  expect_bakery(in_each(function(lines) {
+    lines <- grep("^[^*]", lines, value = TRUE)
+    sprintf("%-72s%08d", lines, 10 * seq_along(lines))
+  }))
+  expect_bakery(retyped("    CAKE      USEOVEN" = "              USEOVEN"))
+})
+
+test_that("any header may be indented", {
+  files <- bakery_with("cor", "^ROWS", c("OBJSENSE MIN", "OBJNAME COST", "ROWS"))
+  files <- bakery_with("cor", "^RHS", "RHS  RHS", bakery_with("tim", "^PER", "PERIODS LP", files))
+  for (file in names(files)) {
+    for (at in grep("^[A-Z]", files[[file]])) {
+      indented <- files
+      indented[[file]][at] <- paste0(c(" ", "\t", "    ")[1 + at %% 3], files[[file]][at])
+      expect_bakery(indented)
+    }
+  }
+})
+
+test_that("a comment may follow the fields of any line, or be indented", {
+  for (comment in c("$note", "$note 5", "$see COST 2 or 3", "*note", "#note", strrep("$x ", 40))) {
+    expect_bakery(in_each(function(lines) paste0(formatC(lines, width = -38), " ", comment)))
+    expect_bakery(in_each(function(lines) paste(lines, comment)))
+  }
+  expect_bakery(in_each(function(lines) c(rbind(lines, "  *a note", "$ROWS"))))
+})
+
+test_that("a name may start with the mark of a comment", {
+  files <- retyped(BUDGET = "$BUDGET", CAKEDEM = "*CAKES", RUSH = "#RUSH", MORNING = "$AM")
+  expect_identical(read_lines_as_smps(files)$cost, bakery$cost)
+  expect_identical(read_lines_as_smps(files)$set, bakery$set)
+  slip <- bakery_with("cor", "OVEN +COST", "    OVEN COST 12 $BUDGT 12", files)
+  expect_refusal(read_lines_as_smps(slip), 'line 15: unknown row ".BUDGT"')
+})
+
+test_that("sections may come in any order, or be empty", {
+  files <- bakery_lines()
+  sections <- split(files$cor, cumsum(grepl("^[A-Z]", files$cor)))
+  expect_bakery(replace(files, "cor", list(unlist(sections[c(2, 6:3, 7)]))))
+  expect_bakery(bakery_with("cor", "^BOUNDS", c("RANGES", "SOS", "QUADOBJ", "BOUNDS")))
+})
+
+test_that("other programs' spellings are read", {
+  expect_bakery(bakery_with("sto", "^INDEP", "INDEPENDENT DISCRETE"))
+  expect_bakery(in_each(function(lines) sub("^(TIME|STOCH)", "NAME", lines)))
+  scenarios <- function(after = "", bound = " UP BND RUSH 7") {
+    read_lines_as_smps(bakery_with_stoch(
+      "SCENARIOS", paste(" SC A 'ROOT' 0.5 T2", after), bound, paste(" SC B ROOT 0.5 T2", after)
+    ))
+  }
+  expect_equal(scenarios_of(scenarios()), cbind(c(7, 25), 0.5))
+  expect_identical(scenarios(after = "-10.0"), scenarios())
+  expect_message(problem <- scenarios(bound = " RUSH BND 7"), "line 4: .* upper bounds")
+  expect_identical(problem, scenarios())
+})
+
 test_that("periods may be given by their starts or listed", {
   for (header in c("PERIODS LP", "PERIODS IMPLICIT", "PERIODS 2")) {
     expect_bakery(bakery_with("tim", "^PERIODS", header))
@@ -90,7 +179,7 @@ test_that("periods may be given by their starts or listed", {
     " OVEN T1", " BREAD T2", "ROWS", " BUDGET T1",
     paste("", c("USEFLOUR", "USEOVEN", "BREADDEM", "CAKEDEM"), "T2"), "ENDATA"
   )
-  files <- replace(bakery_lines(), "tim", list(explicit))
+  files <- replace(retyped(MORNING = "T2"), "tim", list(explicit))
   expect_bakery(files)
   expect_bakery(bakery_with("cor", "L  CAKEDEM", c(" L CAKEDEM", " L BUDGET"), bakery_with(
     "cor", "L  BUDGET", NULL, files

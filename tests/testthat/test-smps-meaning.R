@@ -30,7 +30,7 @@ test_that("the bakery is read as it is written", {
 })
 
 test_that("OBJSENSE MAX minimises the negative, and the printout says so", {
-  spellings <- list(c("OBJSENSE", "    MAX"), "OBJSENSE MAXIMIZE", c("objsense", "max"))
+  spellings <- list(c("OBJSENSE", "    MAX"), "OBJSENSE MAXIMIZE", c("objsen", "max"))
   for (lines in spellings) {
     files <- bakery_with("cor", "^ROWS", c(lines, "ROWS"))
     problem <- read_lines_as_smps(bakery_with("cor", "RHS +CAKEDEM", " RHS COST 7", files))
@@ -41,6 +41,66 @@ test_that("OBJSENSE MAX minimises the negative, and the printout says so", {
   }
   expect_identical(read_lines_as_smps(bakery_lines(), maximize = TRUE), read_lines_as_smps(files))
   expect_identical(read_lines_as_smps(files, maximize = FALSE), read_lines_as_smps(bakery_lines()))
+})
+
+test_that("a sense that a comment states is followed, and one that it hints at is pointed out", {
+  minimum <- read_lines_as_smps(bakery_lines())
+  maximum <- read_lines_as_smps(bakery_lines(), maximize = TRUE)
+  headed <- function(lines, ...) {
+    files <- bakery_lines()
+    read_lines_as_smps(replace(files, "cor", list(c(lines, files$cor))), ...)
+  }
+  for (line in c("*SENSE:Maximize", "* sense: MAX", "\ufeff*SENSE:Maximise\r")) {
+    expect_message(expect_identical(headed(line), maximum), "line 1: .*is maximised")
+  }
+  expect_identical(expect_silent(headed("*SENSE:Maximize", maximize = FALSE)), minimum)
+  for (line in c("* Maximize the profit", "*OBJSENSE MAX")) {
+    expect_message(expect_identical(headed(line), minimum), "line 1: .*is minimised.*`maximize`")
+  }
+  for (line in c("*SENSE:Minimize", "* max 20 hours", "* Max objective, turned into Min")) {
+    expect_identical(expect_silent(headed(line)), minimum)
+  }
+  expect_warning(problem <- headed(c("*SENSE:Maximize", "OBJSENSE MIN")), "contradicts OBJSENSE")
+  expect_identical(problem, minimum)
+  expect_identical(read_lines_as_smps(bakery_with("cor", "N  COST", " MAX COST")), maximum)
+})
+
+test_that("a period must be declared, by its name or by the number that ends it", {
+  with_periods <- function(declared, first, second = first) {
+    read_lines_as_smps(bakery_with_stoch(
+      "INDEP", paste(" RHS CAKEDEM", 1:2, c(first, second), 0.5),
+      periods = declared
+    ))
+  }
+  expected <- expect_silent(with_periods(c("A", "B"), "B", "b"))
+  for (declared in list(c("TIME1", "TIME2"), c("ROOT", "STAGE-2"), c("A", "B"))) {
+    expect_message(problem <- with_periods(declared, "PERIOD02"), 'line 3: the period "PERIOD02"')
+    expect_identical(problem, expected)
+  }
+  for (name in c("NOON", "T3", "T22", "0.2")) {
+    expect_refusal(with_periods(c("T1", "T2"), name), 'sto, line 3: unknown period .*"T1" and "T2"')
+  }
+  expect_refusal(with_periods(c("T0", "T1"), "T2"), 'line 3: unknown period "T2"')
+  expect_refusal(with_periods(c("T1", "T2"), "T2", "U2"), 'line 4: unknown period "U2"')
+  expect_refusal(with_periods(c("T1", "T2"), "U2", "T2"), 'line 3: unknown period "U2"')
+  expect_warning(with_periods(c("T1", "T2"), "T1"), 'line 3: "T1" is the first period')
+  for (lines in list(c("BLOCKS", " BL B NOON 1"), c("SCENARIOS", " SC A ROOT 1 NOON"))) {
+    expect_refusal(read_lines_as_smps(bakery_with_stoch(lines)), 'line 3: unknown period "NOON"')
+  }
+})
+
+test_that("a period that is named by a number is not taken for a missing number", {
+  stoch <- function(...) read_lines_as_smps(bakery_with_stoch(..., periods = c("1", "2")))
+  expect_refusal(stoch("INDEP NORMAL", " RHS CAKEDEM 30 2"), "sto, line 3: the variance is missing")
+  expect_refusal(stoch("INDEP NORMAL", "    RHS       CAKEDEM   30.0           2"), "is missing")
+  expect_refusal(stoch("INDEP UNIFORM", " RHS CAKEDEM 1 2"), "line 3: the upper end is missing")
+  full <- " RHS BREADDEM 9 2 1"
+  expect_refusal(stoch("INDEP NORMAL", full, " RHS CAKEDEM 2 4"), "line 4: the value is missing")
+  expect_refusal(stoch("INDEP", full, " RHS CAKEDEM 5 2"), "line 4: the probability is missing")
+  variances <- function(...) gather(stoch("INDEP NORMAL", ...)$sampler$parts, "root")^2
+  expect_equal(variances(" RHS CAKEDEM 30 2 2"), 2)
+  expect_equal(variances("    RHS       CAKEDEM   30.0                     2"), 2)
+  expect_equal(variances(" RHS CAKEDEM 30 2", " RHS BREADDEM 30 9"), c(2, 9))
 })
 
 test_that("the objective is the first free row or the one named, and may have a constant", {
@@ -112,6 +172,12 @@ test_that("integer variables are refused by name, unless they are relaxed", {
   expect_refusal(read_lines_as_smps(marked), '"RUSH" is an integer variable.*relax = TRUE')
   expect_identical(stage_of(marked, relax = TRUE), stage_of(bakery_lines()))
   expect_output(print(read_lines_as_smps(marked, relax = TRUE)), "1 integer variable may be")
+  expect_silent(read_lines_as_smps(marked, relax = TRUE))
+  for (bound in list(NULL, " LO BND RUSH 0")) {
+    open <- bakery_with("cor", "UP BND +RUSH", bound, marked)
+    expect_message(stage <- stage_of(open, relax = TRUE), 'line 18: "RUSH" .*\\[0, Inf\\).*\\[0, 1')
+    expect_equal(stage$upper[1], Inf)
+  }
   for (line in c(" BV B CAKE", " UI B CAKE 3", " LI B CAKE 1")) {
     expect_refusal(read_lines_as_smps(with_bounds(line)), '"CAKE" is an integer variable')
   }
@@ -135,8 +201,8 @@ test_that("a first period may have no rows", {
 test_that("values replace, add to or multiply those of the core file", {
   values <- function(mode) {
     problem <- read_lines_as_smps(bakery_with_stoch(
-      paste("INDEP DISCRETE", mode), " RHS CAKEDEM 2 T 0.25", " RHS CAKEDEM 3 T 0.75",
-      paste("BLOCKS DISCRETE", mode), " BL B T 1", " BREAD COST 2 CAKEDEM 4"
+      paste("INDEP DISCRETE", mode), " RHS CAKEDEM 2 T2 0.25", " RHS CAKEDEM 3 T2 0.75",
+      paste("BLOCKS DISCRETE", mode), " BL B T2 1", " BREAD COST 2 CAKEDEM 4"
     ))
     scenarios_of(problem)[2, ]
   }
@@ -147,7 +213,7 @@ test_that("values replace, add to or multiply those of the core file", {
 
 test_that("UNIFORM takes two ends, and NORMAL a mean and a variance", {
   problem <- read_lines_as_smps(bakery_with_stoch(
-    "INDEP UNIFORM", " RHS CAKEDEM 10 T 40", "INDEP NORMAL", " RHS BREADDEM 150 T 9",
+    "INDEP UNIFORM", " RHS CAKEDEM 10 T2 40", "INDEP NORMAL", " RHS BREADDEM 150 T2 9",
     "INDEP UNIFORM MULTIPLY", " CAKE COST 1 2", "INDEP NORMAL MULTIPLY", " BREAD COST 1 0.25",
     "INDEP NORMAL ADD", " RUSH COST 1 4"
   ))
@@ -190,8 +256,8 @@ test_that("each kind of random number lands in its place", {
     expected <- cost_at(bakery_with_stoch(files = bakery_with("cor", change[2], change[3])))
     expect_gt(abs(expected - unchanged), 1)
     line <- paste("", change[1])
-    expect_equal(cost_at(bakery_with_stoch("SCENARIOS", " SC A ROOT 1 T", line)), expected)
-    expect_equal(cost_at(bakery_with_stoch("INDEP DISCRETE", paste(line, "T 1"))), expected)
+    expect_equal(cost_at(bakery_with_stoch("SCENARIOS", " SC A ROOT 1 T2", line)), expected)
+    expect_equal(cost_at(bakery_with_stoch("INDEP DISCRETE", paste(line, "T2 1"))), expected)
   }
 })
 
@@ -212,6 +278,28 @@ test_that("probabilities are rescaled within 0.002 of 1, and refused beyond", {
   expect_equal(problem$sampler$parts[[1]]$prob, c(0.1, 0.3, 0.4, 0.198) / 0.998)
   expect_refusal(read_lines_as_smps(with_last(0.2021)), 'entry "RHS BREADDEM" sum to 1.0021')
   expect_silent(read_lines_as_smps(with_last(0.2)))
+})
+
+test_that("each part is the sampler that its constructor makes", {
+  problem <- read_lines_as_smps(bakery_with_stoch(
+    "INDEP", paste(" RHS CAKEDEM", 1:2, 0.5), paste(" RHS BREADDEM", c(1, 5), c(0.25, 0.75)),
+    "INDEP UNIFORM", " CAKE COST 1 2", " RUSH COST 1 3",
+    "INDEP NORMAL", " BREAD COST 1 4", " OVEN COST 2 0"
+  ))
+  expect_equal(problem$sampler, sampler_product(list(
+    sampler_table(cbind("RHS CAKEDEM" = c(1, 2)), c(0.5, 0.5)),
+    sampler_table(cbind("RHS BREADDEM" = c(1, 5)), c(0.25, 0.75)),
+    sampler_uniform(1, 2), sampler_uniform(1, 3), sampler_normal(1, 4), sampler_normal(2, 0)
+  ), c("RHS CAKEDEM", "RHS BREADDEM", paste(c("CAKE", "RUSH", "BREAD", "OVEN"), "COST"))))
+})
+
+test_that("a penalty leaves each random entry of the matrix in its place", {
+  files <- bakery_with_stoch("INDEP", " RUSH CAKEDEM 7 1", " BREAD USEOVEN 9 1")
+  stage <- stage_of(files, penalty = 100)
+  stage$recourse$value[stage$place] <- c(7, 9)
+  expect_equal(sparse_to_dense(stage$recourse), cbind(
+    rbind(c(-1, 0.5, 0.4), c(0, 9, 0.2), c(0, 1, 0), c(7, 0, 1)), -diag(4)
+  ))
 })
 
 test_that("1e70 scenarios are kept as 70 parts", {

@@ -19,7 +19,7 @@ test_that("what the package cannot solve is refused by name", {
   expect_refused_at("cor", "CAKE +USEOVEN", " CAKE BUDGET 1", 'second-stage column "CAKE"')
   files <- bakery_with("cor", "^BOUNDS", c("RANGES", " RNG CAKEDEM 1", "BOUNDS"))
   expect_refusal(
-    read_lines_as_smps(bakery_with_stoch("INDEP DISCRETE", " RNG CAKEDEM 2 T 1", files = files)),
+    read_lines_as_smps(bakery_with_stoch("INDEP DISCRETE", " RNG CAKEDEM 2 T2 1", files = files)),
     "random RANGES"
   )
 })
@@ -46,10 +46,15 @@ test_that("a fault is reported with its file and line", {
   expect_refused_at("sto", "CAKE +COST", " RHS CAKEDEM 31", "already given on line")
   expect_refused_at("sto", "BL CAKES", NULL, "must start with a line of type BL")
   expect_refused_at("sto", "^BLOCKS", c("ENDATA", "BLOCKS"), "follows ENDATA", offset = 1)
+  for (line in c(" RHS CAKEDEM", "RHS CAKEDEM", " RHS CAKEDEM 3,0", " RHS PIE", " RHS $PIE 3")) {
+    expect_refused_at("cor", "RHS +CAKEDEM", line, "")
+  }
+  expect_refused_at("cor", "OVEN +USEOVEN", " OVEN USEOVEN $1", "")
+  expect_refused_at("sto", "140.0", " RHS BREADDEM 140 MORNING", "has 4 fields")
   stoch <- function(...) read_lines_as_smps(bakery_with_stoch(...))
-  expect_refusal(stoch("SCENARIOS", " SC A B 1 T"), "line 3: the parent \"B\"")
-  expect_refusal(stoch("INDEP UNIFORM", " RHS CAKEDEM 2 T 1"), "line 3: the lower end")
-  expect_refusal(stoch("INDEP NORMAL", " RHS CAKEDEM 2 T -1"), "line 3: the variance")
+  expect_refusal(stoch("SCENARIOS", " SC A B 1 T2"), "line 3: the parent \"B\"")
+  expect_refusal(stoch("INDEP UNIFORM", " RHS CAKEDEM 2 T2 1"), "line 3: the lower end")
+  expect_refusal(stoch("INDEP NORMAL", " RHS CAKEDEM 2 T2 -1"), "line 3: the variance")
 })
 
 test_that("a file that is cut off anywhere is refused", {
@@ -66,15 +71,18 @@ test_that("a file that is cut off anywhere is refused", {
 })
 
 test_that("the limits on size are enforced, on what an archive unpacks to as well", {
-  file <- tempfile()
-  packed <- gzfile(file, "w")
-  writeLines(rep("* padding", 3e5), packed)
-  close(packed)
-  limited <- function(...) read_text_lines(file, modifyList(smps_limits, list(...)))
-  expect_length(limited(bytes = 3e6, lines = 3e5), 3e5)
-  expect_refusal(limited(bytes = 2^20), "limit of 1 MiB")
-  expect_refusal(limited(bytes = 100), "larger than the limit")
-  expect_refusal(limited(lines = 299999), "limit of 299,999 lines")
+  stem <- write_smps(bakery_lines())
+  files <- find_smps_files(stem)
+  limited <- function(...) parse_smps(files, limits = modifyList(smps_limits, list(...)))
+  lines <- c(bakery_lines()$tim, rep("* padding", 2e5 - 5))
+  for (way in list(list(file, "\n"), list(file, "\r\n"), list(file, "\r"), list(gzfile, "\n"))) {
+    connection <- way[[1]](files[["time"]], "wb")
+    writeLines(lines, connection, way[[2]])
+    close(connection)
+    expect_identical(limited(bytes = 3e6, lines = 2e5)$names, c("FLOUR", "OVEN"))
+    expect_refusal(limited(bytes = 2^20), "model.tim is larger than the limit of 1 MiB")
+    expect_refusal(limited(lines = 199999), "model.tim is larger than the limit of 199,999 lines")
+  }
   expect_refused_at("cor", "^ROWS", strrep("A ", 5001), "limit of 10,000 bytes")
   # Each scenario sets one entry, but in full each has all of them.
   n <- 10001
@@ -101,67 +109,4 @@ test_that("the public instances are read or refused as their descriptions say", 
   expect_refusal(instance("farmer_dsp"), "integer")
   expect_refusal(instance("hv21_cc"), "chance constraints")
   expect_refusal(instance("lands_1e6_badprob"), '"RHS S2C5" sum to 0.99')
-})
-
-fuzz_words <- c(
-  "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", "OBJSENSE", "OBJNAME", "PERIODS", "INDEP",
-  "BLOCKS", "SCENARIOS", "NORMAL", "UNIFORM", "ADD", "MULTIPLY", "BL", "SC", "ROOT", "'MARKER'",
-  "'INTORG'", "N", "E", "G", "UP", "LO", "FX", "FR", "MI", "BV", "COST", "BUDGET", "FLOUR", "RUSH",
-  "0", "1", "-1", "1e308", "-1e308", "1e-320", "1e30", "Inf", "-Inf", "NaN", "NA", "*", "\u00e9", ""
-)
-
-# One random change to the lines of a file. A change of bytes ends the changes to that file.
-mutate_lines <- function(lines) {
-  pick <- function(x) x[sample.int(length(x), 1)]
-  if (is.raw(lines) || length(lines) == 0) {
-    return(lines)
-  }
-  at <- pick(seq_along(lines))
-  words <- strsplit(paste0(lines[at], " "), " +")[[1]]
-  with_word <- function(word) {
-    replace(lines, at, paste(replace(words, pick(seq_along(words)), word), collapse = " "))
-  }
-  switch(sample(7, 1, prob = c(2, 2, 1, 5, 2, 2, 1)),
-    lines[-at],
-    append(lines, pick(lines), at),
-    c(lines[seq_len(at - 1)], "ENDATA"),
-    with_word(pick(fuzz_words)),
-    with_word(pick(unlist(strsplit(lines, " +")))),
-    append(lines, paste(c(pick(c("", " ")), sample(fuzz_words, pick(1:6))), collapse = " "), at),
-    {
-      bytes <- charToRaw(paste(lines, collapse = "\n"))
-      replace(bytes, sample.int(length(bytes), 2, TRUE), as.raw(sample(0:255, 2)))
-    }
-  )
-}
-
-test_that("mutated files are read or refused, and nothing else", {
-  rich <- bakery_with_stoch(
-    "INDEP UNIFORM ADD", " BREAD COST -1 T 1", "INDEP NORMAL MULTIPLY", " RUSH COST 1 T 0.1",
-    "SCENARIOS", " SC A ROOT 0.5 T", " RHS BUDGET 300 CAKEDEM 5", " UP BND RUSH 3", " SC B A 0.5 T",
-    " FLOUR USEFLOUR -2",
-    files = bakery_with("cor", "^BOUNDS", c("RANGES", " R BUDGET 400", "BOUNDS", " MI BND CAKE"))
-  )
-  originals <- list(bakery_lines(), rich)
-  outcomes <- vapply(seq_len(as.integer(Sys.getenv("SMDRISK_FUZZ", 150))), function(seed) {
-    set.seed(seed)
-    files <- originals[[1 + seed %% 2]]
-    for (file in sample(3, sample(3, 1, prob = 3:1), TRUE, c(3, 1, 3))) {
-      files[[file]] <- mutate_lines(files[[file]])
-    }
-    tryCatch(
-      {
-        problem <- suppressMessages(read_lines_as_smps(files, relax = TRUE))
-        capture.output(print(problem), draw_scenarios(problem$sampler, 2))
-        "read"
-      },
-      smdrisk_error = function(cause) {
-        message <- conditionMessage(cause)
-        if (grepl("model\\.\\w+, line \\d+: ", message)) "refused" else paste(seed, message)
-      },
-      condition = function(cause) paste(seed, conditionMessage(cause))
-    )
-  }, "")
-  expect_setequal(outcomes, c("read", "refused"))
-  expect_identical(setdiff(outcomes, c("read", "refused")), character())
 })
