@@ -14,6 +14,7 @@ risks <- list(
 )
 cvar <- risk_cvar(tail = 0.1)
 bounded <- c("uniform", "skewed", "rare", "steps")
+no_range <- c(-Inf, Inf)
 tied <- c("steps", "defaults", "claims")
 
 least_coverage <- function(law, rows, runs, ...) {
@@ -29,7 +30,7 @@ for (law in bounded) {
 }
 runs <- 400 * scale
 for (law in c("uniform", "skewed", "normal", "student", tied)) {
-  covered <- vapply(c(40, 100, 500), least_coverage, 0, law = law, runs = runs, range = c(-Inf, Inf))
+  covered <- vapply(c(40, 100, 500), least_coverage, 0, law = law, runs = runs, range = no_range)
   report_coverage(paste0("asymptotic, ", law, ", least over 40 to 500 rows"), min(covered), runs)
 }
 
@@ -42,7 +43,8 @@ others <- list(
 measures <- c(list("mean" = risk_mean(), "CVaR 10%" = cvar), others)
 for (name in names(measures)) {
   ends <- vapply(0:150, function(ones) {
-    c(confint(despite_thin_tails(estimate_risk(rep(1:0, c(ones, 500 - ones)), measures[[name]], 0.9))))
+    losses <- rep(1:0, c(ones, 500 - ones))
+    c(confint(despite_thin_tails(estimate_risk(losses, measures[[name]], 0.9))))
   }, numeric(2))
   covered <- vapply(seq(0.001, 0.2, 0.001), function(chance) {
     truth <- risk_value(0:1, measures[[name]], c(1 - chance, chance))
@@ -65,7 +67,7 @@ for (name in names(others)) {
     min(vapply(loss_laws[c("uniform", "skewed", "claims")], coverage, 0, runs = runs / 4)), 0.9
   )
   covered <- vapply(loss_laws[c("uniform", "normal", "claims")], coverage, 0,
-    runs = runs, range = c(-Inf, Inf)
+    runs = runs, range = no_range
   )
   report_coverage(paste("asymptotic,", name), min(covered), runs)
 }
@@ -79,7 +81,7 @@ report("no lower deviation, uniform, 200 rows",
   least_coverage("uniform", 200, 500, ends = c("value", "upper")),
   at_most = 0.8
 )
-report("asymptotic, rare, 50 rows", least_coverage("rare", 50, 500, range = c(-Inf, Inf)),
+report("asymptotic, rare, 50 rows", least_coverage("rare", 50, 500, range = no_range),
   at_most = 0.8
 )
 
@@ -116,7 +118,7 @@ for (law in bounded) {
 }
 for (law in c("uniform", "normal", "student", tied)) {
   sizes <- mapply(size_of_risks, law, c(100, 500), c(0.9, 0),
-    MoreArgs = list(runs = 60 * scale, range = c(-Inf, Inf))
+    MoreArgs = list(runs = 60 * scale, range = no_range)
   )
   report(paste0("compare_risks, asymptotic, ", law, ", 100 and 500 rows"), max(sizes),
     at_most = round(0.05 + sampling_margin(0.05, 60 * scale), 3)
