@@ -8,7 +8,7 @@ options(knitr.kable.NA = "")
 in_full <- isTRUE(as.logical(Sys.getenv("SMDRISK_FULL_PAPER")))
 replications <- function(short, full) if (in_full) full else short
 
-colours <- c("#0072B2", "#D55E00", "#009E73")
+colours <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7")
 with_commas <- function(x) format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
 
 panels <- function(rows, columns) {
@@ -20,7 +20,8 @@ panels <- function(rows, columns) {
 legend_below <- function(labels, ...) {
   par(fig = c(0, 1, 0, 1), oma = rep(0, 4), mar = rep(0, 4), new = TRUE)
   plot.new()
-  legend("bottom", labels, horiz = TRUE, bty = "n", text.width = NA, ...)
+  widths <- strwidth(paste0(labels, "nn"))
+  legend("bottom", labels, horiz = TRUE, bty = "n", text.width = widths, x.intersp = 0.5, ...)
 }
 
 # The objective of (2.16) at each row of x, for signs that are +1 with probabilities `prob`.
