@@ -37,7 +37,7 @@ NEVER_CALLED(void, lp_set_row, UNUSED lp *p, UNUSED size_t i, UNUSED entries row
 NEVER_CALLED(void, lp_bound_row, UNUSED lp *p, UNUSED size_t i, UNUSED double l, UNUSED double u)
 NEVER_CALLED(void, lp_bound_column, UNUSED lp *p, UNUSED size_t j, UNUSED double l, UNUSED double u)
 NEVER_CALLED(void, lp_set_cost, UNUSED lp *p, UNUSED size_t j, UNUSED double c)
-NEVER_CALLED(void, lp_scale, UNUSED lp *p)
+NEVER_CALLED(lp_data, lp_contents, UNUSED lp *p)
 NEVER_CALLED(void, lp_place_row, UNUSED lp *p, UNUSED size_t i, UNUSED lp_place place)
 NEVER_CALLED(void, lp_place_column, UNUSED lp *p, UNUSED size_t j, UNUSED lp_place place)
 NEVER_CALLED(lp_place, lp_row_place, UNUSED lp *p, UNUSED size_t i)

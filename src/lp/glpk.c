@@ -1,11 +1,21 @@
 #include "lp/lp.h"
 
 #ifdef HAVE_GLPK
+#include "kernel/array.h"
+
+#include <float.h>
 #include <glpk.h>
 #include <limits.h>
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
+
+// A value measured from a bound this far away has a rounding error near the tight tolerance.
+static const double FAR_FROM_ZERO = 1e5;
+// About half a second of pivots, counted in entries touched. Each slice factorises anew, so it is
+// never very short.
+static const double SLICE_WORK = 3e8, LEAST_SLICE = 200;
+// A solve seems to cycle after this many pivots, and as many more for each row and column.
+static const double CYCLING_PIVOTS = 1000, CYCLING_PIVOTS_EACH = 30;
 
 // GLPK keeps all its problems in one environment, which it shares with other packages, and which
 // any of them frees after an error. A session watches for that, so that nothing freed is touched.
@@ -122,7 +132,7 @@ static int stage_entries(lp *program, entries given) {
 }
 
 static bool is_far(double bound) {
-  return isfinite(bound) && fabs(bound) > 1e5;
+  return isfinite(bound) && fabs(bound) > FAR_FROM_ZERO;
 }
 
 static int note_bounds(lp *program, double lower, double upper) {
@@ -174,9 +184,42 @@ void lp_set_cost(lp *program, size_t j, double cost) {
   leave(program);
 }
 
-void lp_scale(lp *program) {
-  glp_scale_prob(enter(program), GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N | GLP_SF_SKIP);
+static double bound_of(double stored) {
+  return fabs(stored) == DBL_MAX ? stored * INFINITY : stored;
+}
+
+lp_data lp_contents(lp *program) {
+  context *ctx = program->session->ctx;
+  glp_prob *problem = enter(program);
+  const size_t rows = (size_t)glp_get_num_rows(problem),
+               columns = (size_t)glp_get_num_cols(problem);
+  const size_t count = (size_t)glp_get_num_nz(problem);
   leave(program);
+  // GLPK writes from place 1, so the entries have a spare place before them.
+  int *start = NEW(ctx, int, rows + 1), *index = NEW(ctx, int, count + 1);
+  double *value = NEW(ctx, double, count + 1), *cost = NEW(ctx, double, columns);
+  double *lower = NEW(ctx, double, columns + rows), *upper = NEW(ctx, double, columns + rows);
+  enter(program);
+  for (int j = 0; j < (int)columns; j++) {
+    cost[j] = glp_get_obj_coef(problem, j + 1);
+    lower[j] = bound_of(glp_get_col_lb(problem, j + 1));
+    upper[j] = bound_of(glp_get_col_ub(problem, j + 1));
+  }
+  for (size_t i = 0; i < rows; i++) {
+    start[i + 1] =
+        start[i] + glp_get_mat_row(problem, (int)i + 1, index + start[i], value + start[i]);
+    lower[columns + i] = bound_of(glp_get_row_lb(problem, (int)i + 1));
+    upper[columns + i] = bound_of(glp_get_row_ub(problem, (int)i + 1));
+  }
+  leave(program);
+  for (size_t e = 1; e <= count; e++) index[e]--;
+  return (lp_data){{rows, columns, start, index + 1, value + 1},
+                   cost,
+                   lower,
+                   upper,
+                   lower + columns,
+                   upper + columns,
+                   NULL};
 }
 
 static int status_of(lp_place place) {
@@ -222,24 +265,29 @@ void lp_load_basis(lp *program, const unsigned char *basis) {
   leave(program);
 }
 
-// Runs the simplex method in slices of time, between which the user may interrupt. Returns GLPK's
-// code: GLP_ETMLIM at the deadline, and GLP_EITLIM if it seems to cycle.
+// Runs the simplex method in slices, between which the user may interrupt. They count pivots and
+// not time, so that the path does not depend on the machine's load. Returns GLPK's code: GLP_ETMLIM
+// at the deadline, and GLP_EITLIM if it seems to cycle.
 static int run_simplex(lp *program, glp_smcp *settings, bool timed) {
   lp_session *session = program->session;
-  glp_set_it_cnt(enter(program), 0);
-  const double size = glp_get_num_rows(program->problem) + glp_get_num_cols(program->problem);
+  glp_prob *problem = enter(program);
+  glp_set_it_cnt(problem, 0);
+  const double size = glp_get_num_rows(problem) + glp_get_num_cols(problem);
+  const double slice = greater(SLICE_WORK / (10 * size + glp_get_num_nz(problem)), LEAST_SLICE);
   leave(program);
-  const int patience = (int)fmin(INT_MAX, 10000 + 50 * size);
-  for (settings->tm_lim = 400;;) {
-    const double started = clock_seconds();
-    const int before = glp_get_it_cnt(enter(program));
-    settings->it_lim = patience - before;
-    const int code = glp_simplex(program->problem, settings);
-    const bool stalled = glp_get_it_cnt(program->problem) == before;
+  const double patience = lesser(INT_MAX, CYCLING_PIVOTS + CYCLING_PIVOTS_EACH * size);
+  for (double done = 0;;) {
+    const double started = clock_seconds(),
+                 left = timed ? session->ctx->deadline - started : INFINITY;
+    if (left <= 0) return GLP_ETMLIM;
+    settings->tm_lim = (int)lesser(1000 * left + 1, INT_MAX);
+    settings->it_lim = (int)lesser(slice, patience - done);
+    const int code = glp_simplex(enter(program), settings);
+    done = glp_get_it_cnt(problem);
     leave(program);
     session->seconds += clock_seconds() - started;
-    if (code != GLP_ETMLIM || (out_of_time(session->ctx) && timed)) return code;
-    if (stalled && settings->tm_lim < INT_MAX / 4) settings->tm_lim *= 2;
+    if (code != GLP_EITLIM || done >= patience) return code;
+    out_of_time(session->ctx);
   }
 }
 
@@ -264,7 +312,7 @@ lp_outcome lp_solve(lp *program, lp_method method) {
     if (code == 0 && status == GLP_OPT) return LP_OPTIMAL;
     // Under a tight tolerance, rounding alone can look like infeasibility or a ray.
     const bool trusted = code == 0 && settings.tol_bnd >= usual;
-    if (trusted && status == GLP_NOFEAS) return LP_INFEASIBLE;
+    if ((trusted || (code == 0 && method.hasty)) && status == GLP_NOFEAS) return LP_INFEASIBLE;
     if (trusted && status == GLP_UNBND) return LP_UNBOUNDED;
     // A basis that was merely not valid says nothing about the method.
     if (attempt == 0 && (code == GLP_EBADB || code == GLP_ESING)) continue;
@@ -272,6 +320,7 @@ lp_outcome lp_solve(lp *program, lp_method method) {
     settings.r_test = GLP_RT_HAR;
     settings.tol_bnd = settings.tol_dj = fmin(usual, 100 * settings.tol_bnd);
   }
+  if (method.fallible) return LP_INACCURATE;
   fail(program->session->ctx,
        "GLPK could not solve a linear program (code %d). The data may be badly scaled.", code);
 }

@@ -9,15 +9,27 @@
 
 typedef struct lp lp;
 
-typedef enum { LP_OPTIMAL, LP_INFEASIBLE, LP_UNBOUNDED, LP_OUT_OF_TIME } lp_outcome;
+typedef enum { LP_OPTIMAL, LP_INFEASIBLE, LP_UNBOUNDED, LP_OUT_OF_TIME, LP_INACCURATE } lp_outcome;
 typedef enum { LP_BASIC, LP_AT_LOWER, LP_AT_UPPER } lp_place;
 
 typedef struct {
   bool dual;        // the dual simplex, best after bounds change or rows are added
   bool long_steps;  // lets a dual step pass many columns that have two bounds
   bool timed;       // stops at the context's deadline
+  bool hasty;       // believes at once that the program is infeasible
+  bool fallible;    // returns LP_INACCURATE where GLPK breaks down, which is otherwise an error
   double tolerance; // on feasibility and reduced costs; 0 for GLPK's 1e-7
 } lp_method;
+
+// As tight as GLPK's tolerances can be, on data of size 1, before its own rounding trips them.
+static const double LP_TIGHT_TOLERANCE = 1e-9;
+
+// A program as borrowed arrays. `side_size` is NULL, or for each row the size of the terms that its
+// bounds were computed from.
+typedef struct {
+  sparse rows;
+  const double *cost, *lower, *upper, *row_lower, *row_upper, *side_size;
+} lp_data;
 
 bool lp_available(void);
 // Called once, when the context opens.
@@ -34,8 +46,8 @@ void lp_set_row(lp *program, size_t i, entries row);
 void lp_bound_row(lp *program, size_t i, double lower, double upper);
 void lp_bound_column(lp *program, size_t j, double lower, double upper);
 void lp_set_cost(lp *program, size_t j, double cost);
-// Lets GLPK scale rows and columns. Results stay in the original units.
-void lp_scale(lp *program);
+// A copy of the program, which lives until the current scope ends.
+lp_data lp_contents(lp *program);
 
 // The basis, from which each solve starts. One that is not valid is replaced.
 void lp_place_row(lp *program, size_t i, lp_place place);

@@ -10,7 +10,8 @@ static void check_statements(const cost *self, size_t k, cost_values out) {
   if (range) {
     const double width = range->high - range->low, size = fabs(out.value[k]);
     const double leeway = LEEWAY * (isfinite(width) ? width : size) + 4e-15 * size;
-    if (out.value[k] < range->low - leeway || out.value[k] > range->high + leeway)
+    const double error = out.error ? out.error[k] : 0;
+    if (out.value[k] + error < range->low - leeway || out.value[k] > range->high + leeway)
       fail(self->ctx,
            "The cost took the value %.10g, outside its stated `range` of [%.10g, %.10g]. Bounds "
            "from that range would not hold: widen it, or leave it out.",
@@ -29,6 +30,7 @@ static void check_statements(const cost *self, size_t k, cost_values out) {
 
 void cost_evaluate(cost *self, const double *x, block xi, size_t count, cost_values out) {
   self->evaluate(self, x, xi, count, out);
+  if (out.late && *out.late) return;
   for (size_t k = 0; k < count; k++) {
     if (!isfinite(out.value[k]))
       fail(self->ctx, "The cost is not finite in some scenario. Rescale the data if it is huge.");

@@ -18,6 +18,12 @@ typedef struct {
   // NULL, or `memory_size` bytes for each scenario, 0 at first, which the caller keeps for that
   // scenario's next evaluation.
   unsigned char *memory;
+  // NULL unless the caller wants certain cuts; it clears the errors beforehand. A cost that is only
+  // known within an interval then gives the lower end as `value`, through which its cut passes, and
+  // the width as `error`. That is Inf if it could prove nothing.
+  double *error;
+  // NULL, or a flag that lets the cost stop at the deadline. If it sets it, the block is of no use.
+  bool *late;
 } cost_values;
 
 // What holds for every x in the set and every scenario. Whatever is not known is infinite.
@@ -33,6 +39,8 @@ struct cost {
   void (*evaluate)(cost *self, const double *x, block xi, size_t count, cost_values out);
   // What follows from the cost's formula. NULL if nothing does.
   cost_limits (*derive_limits)(const cost *self, set *decisions, const sampler *scenarios);
+  // NULL, or narrows the errors of later evaluations. Returns false if it cannot.
+  bool (*tighten)(cost *self);
   // What the user states, or NULL. Every evaluation is checked against it.
   const interval *stated_range;
   const double *stated_lipschitz; // n bounds on the sizes of the gradient's entries

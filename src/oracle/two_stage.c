@@ -3,6 +3,7 @@
 #include "oracle/two_stage.h"
 
 #include "kernel/array.h"
+#include "lp/check.h"
 #include "oracle/second_stage.h"
 
 #include <stdio.h>
@@ -13,7 +14,7 @@ typedef struct {
   double **target; // where in `now` each entry of a scenario goes
   bool random_bounds;
   second_stage *cheapest, *least_violation;
-  double *duals;
+  double *priced_size; // work space for subtract_prices()
   row_buffer gradients;
 } staged_cost;
 
@@ -52,55 +53,98 @@ static void enter_scenario(staged_cost *self, const double *x, const double *xi)
 }
 
 // What is left of a cancellation becomes 0: along an unbounded variable it would pass for a slope.
-static void subtract_prices(const staged_cost *self, double *gradient) {
+static void subtract_prices(const staged_cost *self, const double *duals, double *gradient) {
+  const size_t n = self->base.n;
+  fill(self->priced_size, 0, n);
   for (size_t i = 0; i < self->now.technology.rows; i++) {
     const entries row = sparse_row(&self->now.technology, i);
-    for (size_t e = 0; self->duals[i] != 0 && e < row.count; e++) {
-      const double term = self->duals[i] * row.value[e], left = gradient[row.index[e]] - term;
-      gradient[row.index[e]] = fabs(left) > 1e-13 * fabs(term) ? left : 0;
+    for (size_t e = 0; duals[i] != 0 && e < row.count; e++) {
+      gradient[row.index[e]] -= duals[i] * row.value[e];
+      self->priced_size[row.index[e]] += fabs(duals[i] * row.value[e]);
     }
   }
+  for (size_t j = 0; j < n; j++)
+    if (fabs(gradient[j]) <= RESIDUAL_ROUNDING * self->priced_size[j]) gradient[j] = 0;
 }
 
-// Returns whether the scenario is feasible. If not, the value and gradient are the violation's.
-static bool solve_scenario(staged_cost *self, const double *x, const double *xi, bool may_fail,
-                           unsigned char *basis, double *value, double *gradient) {
-  const two_stage *now = &self->now;
+static void add_first_stage(const staged_cost *self, const double *x, stage_answer *answer) {
+  careful_sum sum = {*self->now.constant, 0};
+  double size = fabs(sum.sum);
+  for (size_t j = 0; j < self->base.n; j++) {
+    careful_add(&sum, self->now.first_cost[j] * x[j]);
+    size += fabs(self->now.first_cost[j] * x[j]);
+  }
+  answer->value += sum.sum + SUM_ROUNDING * size;
+  answer->bound += sum.sum - SUM_ROUNDING * size;
+}
+
+// For a caller that takes feasibility cuts. LP_INFEASIBLE comes with the violation as its answer.
+// The bound on the violation is the proof, so the simplex method's own verdict may be hasty.
+static lp_outcome solve_or_separate(staged_cost *self, const double *x, stage_request request,
+                                    stage_answer *answer) {
+  request.hasty = true;
+  lp_outcome outcome = second_stage_solve(self->cheapest, x, request, answer);
+  if (outcome != LP_INFEASIBLE) return outcome;
+  outcome =
+      second_stage_solve(self->least_violation, x,
+                         (stage_request){.timed = request.timed, .exact = request.exact}, answer);
+  if (outcome == LP_OUT_OF_TIME) return outcome;
+  if (outcome != LP_OPTIMAL) return LP_INACCURATE;
+  if (answer->bound > 0) return LP_INFEASIBLE;
+  request.hasty = false;
+  return second_stage_solve(self->cheapest, x, request, answer);
+}
+
+// Fills entry k of `out`, all but its direction.
+static void solve_scenario(staged_cost *self, const double *x, const double *xi, cost_values out,
+                           size_t k, double *gradient) {
   const cost *base = &self->base;
+  const stage_request request = {.basis = out.memory ? out.memory + k * base->memory_size : NULL,
+                                 .timed = out.late != NULL,
+                                 .exact = out.error != NULL};
+  stage_answer answer = {0, -INFINITY, NULL};
   enter_scenario(self, x, xi);
-  const lp_outcome outcome = second_stage_solve(self->cheapest, x, basis, value, self->duals);
+  const lp_outcome outcome = out.infeasible
+                                 ? solve_or_separate(self, x, request, &answer)
+                                 : second_stage_solve(self->cheapest, x, request, &answer);
+  if (outcome == LP_OUT_OF_TIME && out.late) {
+    *out.late = true;
+    return;
+  }
   if (outcome == LP_UNBOUNDED)
     fail_in(base, x, xi, "unbounded",
             "Its cost falls without end: bound its variables with `lower` and `upper`, or add the "
             "missing row. If there is a `penalty` on violations, it may be too low.");
+  if (outcome != LP_OPTIMAL && (!out.infeasible || !answer.duals))
+    fail_in(base, x, xi, "infeasible",
+            "Give a `penalty`, the price of each unit by which a second-stage row is violated, "
+            "or rule out such decisions in the set. If the scenarios can be listed, "
+            "`guarantee = \"exact\"` avoids such decisions by itself.");
   if (outcome == LP_OPTIMAL) {
-    *value += *now->constant + base->ctx->simd->dot(now->first_cost, x, base->n);
-    copy(gradient, now->first_cost, base->n);
+    add_first_stage(self, x, &answer);
+    copy(gradient, self->now.first_cost, base->n);
   } else {
-    if (!may_fail ||
-        second_stage_solve(self->least_violation, x, NULL, value, self->duals) != LP_OPTIMAL)
-      fail_in(base, x, xi, "infeasible",
-              "Give a `penalty`, the price of each unit by which a second-stage row is violated, "
-              "or rule out such decisions in the set. If the scenarios can be listed, "
-              "`guarantee = \"exact\"` avoids such decisions by itself.");
+    out.infeasible[k] = true;
     fill(gradient, 0, base->n);
   }
-  subtract_prices(self, gradient);
-  return outcome == LP_OPTIMAL;
+  subtract_prices(self, answer.duals, gradient);
+  out.value[k] = isfinite(answer.bound) && out.error ? answer.bound : answer.value;
+  if (out.error) out.error[k] = answer.value - answer.bound;
 }
 
 static void evaluate(cost *base, const double *x, block xi, size_t count, cost_values out) {
   staged_cost *self = (staged_cost *)base;
   double *gradient = row_buffer_reserve(base->ctx, &self->gradients, count);
-  for (size_t k = 0; k < count; k++, gradient += base->n) {
-    unsigned char *basis = out.memory ? out.memory + k * base->memory_size : NULL;
-    if (!solve_scenario(self, x, xi[k], out.infeasible != NULL, basis, out.value + k, gradient) &&
-        out.infeasible)
-      out.infeasible[k] = true;
+  for (size_t k = 0; k < count && !(out.late && *out.late); k++, gradient += base->n) {
+    solve_scenario(self, x, xi[k], out, k, gradient);
     out.factor[k] = 1;
     out.direction[k] = gradient;
     out_of_time(base->ctx);
   }
+}
+
+static bool tighten(cost *base) {
+  return second_stage_tighten(((staged_cost *)base)->cheapest);
 }
 
 // Copies each array that a scenario may write to, and points the scenario's entries into them.
@@ -142,12 +186,13 @@ cost *cost_two_stage(context *ctx, two_stage program, size_t dim, const size_t *
                                  .n = n,
                                  .dim = dim,
                                  .evaluate = evaluate,
+                                 .tighten = tighten,
                                  .memory_size = rows + program.recourse.columns,
                                  .least_block = 1,
                                  .slow = true},
                         .now = program,
                         .target = NEW(ctx, double *, dim),
-                        .duals = NEW(ctx, double, rows),
+                        .priced_size = NEW(ctx, double, n),
                         .gradients = row_buffer_new(ctx, n)};
   self->cheapest = second_stage_new(ctx, &self->now, false);
   self->least_violation = second_stage_new(ctx, &self->now, true);

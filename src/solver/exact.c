@@ -3,13 +3,14 @@
 #include "kernel/array.h"
 #include "lp/lp.h"
 #include "solver/cuts/cuts.h"
+#include "solver/far.h"
 #include "solver/linear/linear.h"
 #include "solver/plan.h"
 
 static void first_guess(const problem *task, double *x) {
   fill(x, 0, task->n);
-  if (!plan_for(task).start_at_0 || !task->decisions->project(task->decisions, x))
-    set_center(task->decisions, x);
+  const bool at_0 = plan_for(task).start_at_0 || has_far_bound(task->decisions);
+  if (!at_0 || !task->decisions->project(task->decisions, x)) set_center(task->decisions, x);
 }
 
 void solve_exact(incumbent *best, const double *start) {
@@ -27,6 +28,5 @@ void solve_exact(incumbent *best, const double *start) {
     return;
   }
   solve_by_cuts(best, w, given);
-  incumbent_allow_for_rounding(best);
   if (incumbent_may_spend(best, (double)best->scenarios->rows)) incumbent_allow_for_zero(best);
 }

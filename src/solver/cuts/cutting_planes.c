@@ -2,128 +2,91 @@
 
 #include "kernel/array.h"
 #include "solver/cuts/geometry.h"
-#include "solver/cuts/master.h"
-#include "solver/plan.h"
-#include "solver/table/pass.h"
+#include "solver/cuts/search.h"
 
-enum { IDLE_ROUNDS = 4, MOST_STALLS = 6 };
+// A cut goes after IDLE_ROUNDS without use. The search ends after MOST_STALLS passes that taught it
+// nothing, or after PATIENCE rounds, and as many more for each variable, that left the gap as it
+// was.
+enum { IDLE_ROUNDS = 4, MOST_STALLS = 6, PATIENCE = 100, PATIENCE_EACH = 10 };
+// The box halves after this many infeasible trials. One pass gives at most the second many cuts.
+enum { MISSES_PER_HALVING = 8, MOST_FEASIBILITY_CUTS = 200 };
+enum { FIRST_GLOBAL_ROUND = 8 };        // earlier models bound little
 static const double FIRST_RADIUS = 0.1; // in the master's units
-// A decision that grows past this, and far past its start, with no lower bound in sight, has no
-// end.
-static const double ENDLESS = 1e13;
-
-typedef struct {
-  incumbent *best;
-  table_pass *pass;
-  cut_model *model;
-  cut_master *master;
-  double value;        // at the centre; Inf until a feasible point is found
-  double predicted;    // the fall from there that the last master problem promised
-  double radius, size; // of the box in the master's units, and of a typical unit
-  double *trial, *polished;
-  double *lower, *upper, *steepness;        // as master_bound() takes them
-  size_t null_steps, rises, misses, stalls; // since the centre last moved
-} search;
-
-// The start's size, or failing that the set's, unless that is a mere stand-in for no limit.
-static double first_size(const search *self) {
-  const set *decisions = self->best->task->decisions;
-  double widest = 0, size = largest_size(self->trial, decisions->n);
-  for (size_t j = 0; j < decisions->n; j++) {
-    const double width = decisions->upper[j] - decisions->lower[j];
-    if (width < 1e9) widest = greater(widest, width);
-  }
-  return size > 1e-9 * widest ? size : widest > 0 ? widest : 1;
-}
+// No unit is below this share of its typical size, however narrow the variable or the losses are.
+static const double NARROWEST = 1e-2;
+// A unit within this factor of the right one stays, as a new one costs the master its
+// factorisation.
+static const double UNIT_DRIFT = 4;
+// Shares of the predicted fall: a step that gains less than the first is null, less than the second
+// shrinks the box, and more than the others widens it twice and four times.
+static const double NULL_GAIN = 1e-4, POOR_GAIN = 0.2, GOOD_GAIN = 0.5, FULL_GAIN = 0.95;
+// The ratio for model_flatten(). It doubles with each null step, in case the steepness is needed.
+static const double STEEPEST = 256;
+// A point is on a kink if the model misses its value by less than this many times its rounding.
+static const double NEAR_KINK = 64;
+static const double WIDEST_RADIUS = 1e100; // its square is still a number
 
 // A narrow or a steep variable has a smaller unit. Powers of 2 round nothing.
 static void choose_decision_units(search *self) {
-  const set *decisions = self->best->task->decisions;
-  double *factor = self->polished, *unit = self->master->unit;
+  const problem *task = self->best->task;
+  const set *decisions = task->decisions;
+  const size_t scope = scope_begin(task->ctx);
+  double *factor = NEW(task->ctx, double, task->n), *unit = self->master->unit;
   model_balance(self->model, factor);
-  for (size_t j = 0; j < decisions->n; j++) {
+  self->size = decision_size(decisions, self->start, factor);
+  for (size_t j = 0; j < task->n; j++) {
     const double size = self->size * factor[j];
     const double wanted =
-        exp2(ilogb(clamp(decisions->upper[j] - decisions->lower[j], 1e-2 * size, size)));
-    if (self->model->count > 0 && wanted < 4 * unit[j] && 4 * wanted > unit[j]) continue;
+        exp2(ilogb(clamp(decisions->upper[j] - decisions->lower[j], NARROWEST * size, size)));
+    if (self->model->count > 0 && wanted < UNIT_DRIFT * unit[j] && UNIT_DRIFT * wanted > unit[j])
+      continue;
     unit[j] = wanted;
     self->master->stale = true;
   }
+  scope_end(task->ctx, scope);
 }
 
-// A threshold may move as far as the losses do.
-static void choose_threshold_units(search *self) {
+// A threshold may move as far as the losses do when the decision moves by a unit. That changes with
+// the centre, most of all where a penalty ends.
+static void choose_threshold_units(search *self, bool first) {
   const problem *task = self->best->task;
-  const extremes loss = task->ctx->simd->extremes(self->pass->loss, self->pass->count);
-  double unit = task->ctx->simd->dot(self->steepness, self->master->unit, task->n);
-  unit = greater(unit, 0.01 * (loss.greatest - loss.least));
-  if (unit == 0) unit = loss.least != 0 ? fabs(loss.least) : 1;
-  fill(self->master->unit + task->n, unit, task->risk->dim);
+  const table_pass *pass = self->table->pass;
+  double *unit = self->master->unit;
+  if (task->risk->dim == 0) return;
+  const extremes loss = task->ctx->simd->extremes(pass->loss, pass->count);
+  double wanted = task->ctx->simd->dot(self->table->cuts->total.size, unit, task->n);
+  wanted = greater(wanted, NARROWEST * (loss.greatest - loss.least));
+  if (wanted == 0) wanted = !first ? unit[task->n] : loss.least != 0 ? fabs(loss.least) : 1;
+  if (!first && wanted < UNIT_DRIFT * unit[task->n] && UNIT_DRIFT * wanted > unit[task->n]) return;
+  fill(unit + task->n, wanted, task->risk->dim);
   self->master->stale = true;
 }
 
-static void measure_sizes(search *self) {
-  const table_pass *pass = self->pass;
-  table_pass_steepness(pass, self->steepness);
-  double scale = 0;
-  for (size_t k = 0; k < pass->count; k++) scale += pass->mass[k] * fabs(pass->loss[k]);
-  incumbent_measure(self->best, pass->x, scale, self->steepness, 1);
-}
-
-// The gap that will be allowed at the end. An early lower bound may be huge, so it has no say.
-static double final_gap(const incumbent *best) {
-  const double size = fabs(best->upper);
-  return greater(allowed_gap(best->tolerance, size, size), 1e-13 * greater(best->scale, size));
-}
-
-static double margin_of(const search *self) {
-  return isfinite(self->best->upper) ? 0.01 * final_gap(self->best) / (double)self->model->summed
-                                     : 0;
-}
-
-static size_t add_cuts_at(search *self, const double *point, bool of_groups) {
-  model_heights(self->model, point);
-  const size_t tangents = model_add_tangents(self->model, margin_of(self));
-  if (!of_groups) return tangents;
-  table_pass_cuts(self->pass, point);
-  return tangents +
-         model_add_groups(self->model, self->pass->share, self->pass->gradient, margin_of(self));
-}
-
+// Takes the worst violation of each stretch of scenarios.
 static void add_feasibility_cuts(search *self) {
-  const table_pass *pass = self->pass;
-  const size_t n = pass->task->n;
+  const table_pass *pass = self->table->pass;
+  context *ctx = pass->task->ctx;
   if (!isfinite(self->value)) model_move_center(self->model, self->trial);
-  add_cuts_at(self, self->trial, false);
-  for (size_t g = 0; g < pass->groups; g++) {
-    const size_t k = table_pass_worst(pass, g);
-    if (k == pass->count) continue;
-    for (size_t j = 0; j < n; j++) self->polished[j] = pass->factor[k] * pass->direction[k][j];
-    model_add(self->model, FEASIBILITY, pass->loss[k], self->polished, n);
+  search_add_cuts(self, self->trial, NULL);
+  const size_t stretch = pass->count / MOST_FEASIBILITY_CUTS + 1, n = pass->task->n;
+  for (size_t first = 0; first < pass->count; first += stretch) {
+    size_t worst = first;
+    for (size_t k = first; k < fewer(first + stretch, pass->count); k++)
+      if (pass->infeasible[k] && (!pass->infeasible[worst] || pass->loss[k] > pass->loss[worst]))
+        worst = k;
+    if (!pass->infeasible[worst]) continue;
+    double *gradient = self->gradient;
+    fill(gradient, 0, n);
+    ctx->simd->add_scaled(gradient, pass->factor[worst], pass->direction[worst], n);
+    model_add_feasibility(self->model, pass->loss[worst], gradient);
   }
 }
 
-// The objective at the trial's decision, with the thresholds that suit it. Under a ridge those of
-// the risk measure alone need not be the best.
-static double polish_trial(search *self) {
-  const problem *task = self->best->task;
-  const table_pass *pass = self->pass;
-  copy(self->polished, self->trial, task->n);
-  risk_best(task->risk, pass->loss, pass->mass, pass->count, self->polished + task->n);
-  const double value = table_pass_objective(pass, self->polished);
-  if (task->ridge == 0 || polyhedron_violation(&task->risk->domain, self->trial + task->n) > 1e-10)
-    return value;
-  const double as_tried = table_pass_objective(pass, self->trial);
-  if (as_tried < value) copy(self->polished, self->trial, task->size);
-  return lesser(as_tried, value);
-}
-
-static void move_center(search *self, double value) {
-  measure_sizes(self);
-  if (!isfinite(self->value)) choose_threshold_units(self);
-  model_move_center(self->model, self->polished);
+static void move_center(search *self) {
+  model_move_center(self->model, self->table->point);
   self->master->center_is_feasible = true;
-  self->value = value;
+  self->value = self->table->value;
+  self->rounding = self->table->cuts->total.rounding;
   self->null_steps = self->rises = self->misses = self->stalls = 0;
 }
 
@@ -136,12 +99,14 @@ static void shrink_box(search *self, double divisor) {
 }
 
 // The box grows after a good step to its edge, and shrinks where the model was too hopeful.
-static void judge_step(search *self, double value) {
-  const double ratio = isfinite(self->value) ? (self->value - value) / self->predicted : 0;
-  if (!isfinite(self->value) || (value < self->value && !(fabs(ratio) < 1e-4))) {
-    if (ratio >= 0.5 && self->master->at_edge) self->radius *= ratio > 0.95 ? 4 : 2;
-    if (isfinite(self->value) && ratio < 0.2) shrink_box(self, 1.5);
-    move_center(self, value);
+static void judge_step(search *self) {
+  const double fall = self->value - self->table->value, ratio = fall / self->predicted;
+  // Along a level edge, rounding alone must not carry the centre away.
+  const double more_rounding = self->table->cuts->total.rounding - self->rounding;
+  if (fall > more_rounding && (!(fabs(ratio) < NULL_GAIN) || more_rounding < -self->rounding / 2)) {
+    if (ratio >= GOOD_GAIN && self->master->at_edge) self->radius *= ratio > FULL_GAIN ? 4 : 2;
+    if (ratio < POOR_GAIN) shrink_box(self, 1.5);
+    move_center(self);
     return;
   }
   self->null_steps++;
@@ -152,179 +117,150 @@ static void judge_step(search *self, double value) {
   }
 }
 
-static void learn_from_pass(search *self) {
-  if (self->pass->failures > 0) {
+static void stall(search *self) {
+  self->stalls++;
+  self->radius /= 4;
+}
+
+// Whether the trial is on a kink whose steep side has more rounding than the tolerance allows.
+// Leaves the model's heights at that point.
+static bool is_on_cliff(search *self) {
+  const probe *table = self->table;
+  const double rounding = table->cuts->total.rounding, value = table->value;
+  const double gap =
+      greater(allowed_gap(self->best->tolerance, value, value), TEN_DIGITS * fabs(value));
+  return rounding > gap / 8 &&
+         value - model_heights(self->model, table->point) < NEAR_KINK * rounding;
+}
+
+static void learn_from_pass(search *self, bool takes_stock) {
+  probe *table = self->table;
+  const problem *task = self->best->task;
+  if (self->outcome == PASS_INFEASIBLE) {
     self->null_steps++;
-    if (isfinite(self->value) && ++self->misses % 8 == 0) shrink_box(self, 2);
+    if (isfinite(self->value) && ++self->misses % MISSES_PER_HALVING == 0) shrink_box(self, 2);
     add_feasibility_cuts(self);
     return;
   }
-  const bool first = !isfinite(self->value);
-  const double value = polish_trial(self);
-  judge_step(self, value);
-  incumbent_offer(self->best, self->polished, value);
-  size_t added = add_cuts_at(self, self->polished, true);
-  if (!first && self->best->task->risk->dim > 0) added += add_cuts_at(self, self->trial, true);
-  if (added == 0 && self->null_steps > 0) {
-    self->stalls++;
-    self->radius /= 4;
+  if (self->outcome == PASS_UNPROVED) {
+    stall(self);
+    return;
   }
-}
-
-// GLPK's tolerance should be far below the fall that is in question, but the box must keep digits.
-static double zoom_of(const search *self) {
-  if (!isfinite(self->value) || !isfinite(self->predicted)) return lesser(self->radius, 1);
-  const double slope = self->master->term_unit * (double)self->model->summed;
-  const double fall = greater(self->predicted, final_gap(self->best));
-  return clamp(1e3 * fall / slope, 1e-4 * self->radius, self->radius);
-}
-
-static void raise_bound(search *self) {
-  incumbent *best = self->best;
-  if (incumbent_raise(best, master_bound(self->master, self->lower, self->upper, self->steepness)))
-    copy(best->multipliers, self->master->multipliers, best->task->decisions->shape.rows.rows);
-}
-
-// The best bound that the cuts give, from a master problem with no trust region.
-static void bound_globally(search *self) {
-  if (!isfinite(self->value) || incumbent_converged(self->best)) return;
-  if (master_solve(self->master, INFINITY, zoom_of(self)) == LP_OPTIMAL) raise_bound(self);
-}
-
-static void narrow_thresholds(search *self) {
-  const problem *task = self->best->task;
-  if (task->risk->dim == 0 || self->pass->failures > 0) return;
-  risk_narrow(task->risk, table_pass_least_mean(self->pass), self->best->upper,
-              self->lower + task->n, self->upper + task->n);
-}
-
-// On a curved set it takes turns between the feasibility cuts and the set.
-static void take_master_point(search *self) {
-  set *decisions = self->best->task->decisions;
-  const double *unit = self->master->unit;
-  copy(self->trial, self->master->point, self->best->task->size);
-  if (decisions->curved) set_project(decisions, self->trial);
-  for (int turn = 0; turn < (decisions->curved ? 30 : 1); turn++) {
-    if (model_infeasibility(self->model, unit, self->trial) == 0 ||
-        !model_project(self->model, unit, self->trial))
-      break;
-    if (decisions->curved) set_project(decisions, self->trial);
+  const bool first = !isfinite(self->value), in_set = probe_offer(table, self->trial);
+  if (takes_stock || first) {
+    probe_raise(table);
+    probe_narrow(table, self->lower + task->n, self->upper + task->n);
   }
-  if (polyhedron_violation(&decisions->shape, self->trial) > 1e-12)
-    set_project(decisions, self->trial);
+  if (!first && is_on_cliff(self)) model_add_lifted(self->model, table->cuts->shares);
+  if (in_set && first) move_center(self);
+  if (in_set && !first) judge_step(self);
+  size_t added = search_add_cuts(self, table->point, table->cuts->shares);
+  if (first) choose_decision_units(self);
+  if (first || self->null_steps == 0) choose_threshold_units(self, first);
+  if (!first && task->risk->dim > 0) {
+    linearize(table->cuts, self->trial);
+    added += search_add_cuts(self, self->trial, table->cuts->shares);
+  }
+  if (!in_set || (added == 0 && self->null_steps > 0)) stall(self);
 }
 
-__attribute__((noreturn)) static void fail_as_infeasible(const search *self) {
-  fail(self->best->task->ctx,
-       "The problem is infeasible: no decision in the set leaves a feasible second stage in every "
-       "scenario. Check the constraints, or give a `penalty` on their violation.");
-}
-
-// Looks for the nearest point that meets the feasibility cuts. A projection that fails proves
-// nothing, so then the master problem decides, in boxes that grow while they keep GLPK's digits.
-static bool propose_feasible(search *self) {
-  const bool flat = !self->best->task->decisions->curved;
-  if (flat && model_project(self->model, self->master->unit, self->trial)) return true;
-  const double away =
-      clamp(model_infeasibility(self->model, self->master->unit, self->trial), 1e-14, 1e14);
-  lp_outcome outcome = LP_INFEASIBLE;
-  for (int box = 0; box <= 7 && outcome == LP_INFEASIBLE; box++)
-    outcome = master_solve(self->master, box < 7 ? away * pow(8, box) : INFINITY, away);
-  if (outcome == LP_INFEASIBLE) fail_as_infeasible(self);
-  if (outcome != LP_OPTIMAL) return false;
-  add_cuts_at(self, self->master->point, false);
-  take_master_point(self);
+// The cuts so far stay valid, but the centre's value does not, so the search starts again at
+// `from`.
+static bool tighten_cost(search *self, const double *from) {
+  cost *loss = self->best->task->cost;
+  if (!loss->tighten || !loss->tighten(loss)) return false;
+  copy(self->trial, from, self->best->task->size);
+  self->value = self->predicted = INFINITY;
+  self->radius = FIRST_RADIUS;
+  self->stalls = 0;
   return true;
 }
 
-// Solves the master problem, and improves the model by all that needs no call of the cost, until
-// its step is worth a pass. Returns false if the search is over.
-static bool propose(search *self) {
-  incumbent *best = self->best;
-  const bool has_kinks = best->task->risk->count > 0 && self->pass->failures == 0;
-  for (size_t round = 0; round < 12; round++) {
-    if (master_solve(self->master, self->radius, zoom_of(self)) != LP_OPTIMAL) return false;
-    raise_bound(self);
-    if (!incumbent_may_spend(best, 0)) return false;
-    self->predicted = self->value - model_heights(self->model, self->master->point);
-    const size_t added = add_cuts_at(self, self->master->point, has_kinks);
-    take_master_point(self);
-    if (self->predicted < 0.5 * final_gap(best) && self->master->at_edge) {
-      // Nothing is left to gain nearby, so what holds the bound down lies further out.
-      self->radius *= 4;
-      if (round < 6) continue;
-    }
-    const double kept = added ? self->value - model_heights(self->model, self->trial) : INFINITY;
-    if (kept >= 0.5 * self->predicted) break;
-  }
-  return true;
+// Whether the model is solved, and it is the cost's own errors that keep the gap open.
+static bool errors_matter(const search *self) {
+  const double gap = search_final_gap(self);
+  return isfinite(self->value) && self->best->upper - self->value > gap / 2 &&
+         (self->stalls > MOST_STALLS || self->value - self->best->lower < gap / 2);
+}
+
+static size_t endless_at(const search *self, const double *x) {
+  const size_t n = self->best->task->n;
+  if (!isfinite(self->value) || isfinite(self->best->lower)) return n;
+  return endless_variable(self->best->task->decisions, x, self->master->unit, 1);
 }
 
 static void check_bounded(const search *self) {
   const incumbent *best = self->best;
-  if (self->null_steps > 0 || isfinite(best->lower)) return;
-  size_t far = 0;
-  for (size_t j = 0; j < best->task->n; j++)
-    if (fabs(best->point[j]) > fabs(best->point[far])) far = j;
-  if (fabs(best->point[far]) < greater(ENDLESS, 1e8 * self->size)) return;
+  const size_t far = endless_at(self, best->point);
+  if (far == best->task->n) return;
   fail(best->task->ctx,
        "The problem is unbounded: the objective is %.3g and still falling where variable %.0f is "
        "%.3g. Bound the decisions, or add the missing constraint.",
        best->upper, (double)far + 1, best->point[far]);
 }
 
-static search search_new(incumbent *best, const double *start) {
-  problem *task = best->task;
+static search search_new(probe *table, const double *start) {
+  problem *task = table->best->task;
   context *ctx = task->ctx;
-  search self = {.best = best,
-                 .pass = table_pass_new(task, best->scenarios, plan_for(task).cut_groups),
+  double *first = new_copy(ctx, start, task->size);
+  for (size_t d = 0; d < task->risk->dim; d++)
+    first[task->n + d] =
+        clamp(start[task->n + d], task->risk->domain.lower[d], task->risk->domain.upper[d]);
+  search self = {.best = table->best,
+                 .table = table,
+                 .model = model_new(task, table->cuts->count, first),
                  .value = INFINITY,
                  .predicted = INFINITY,
                  .radius = FIRST_RADIUS,
-                 .trial = new_copy(ctx, start, task->size),
-                 .polished = NEW(ctx, double, task->size),
-                 .steepness = NEW(ctx, double, task->size)};
-  for (size_t d = 0; d < task->risk->dim; d++)
-    self.trial[task->n + d] =
-        clamp(start[task->n + d], task->risk->domain.lower[d], task->risk->domain.upper[d]);
-  self.model = model_new(task, self.pass->groups, self.trial);
+                 .trial = new_copy(ctx, first, task->size),
+                 .gradient = NEW(ctx, double, task->size),
+                 .start = first};
   self.master = master_new(self.model);
   self.lower = new_copy(ctx, self.model->shape.lower, task->size);
   self.upper = new_copy(ctx, self.model->shape.upper, task->size);
   copy(self.lower, task->decisions->lower, task->n);
   copy(self.upper, task->decisions->upper, task->n);
-  self.size = first_size(&self);
   choose_decision_units(&self);
   return self;
 }
 
-void cutting_planes(incumbent *best, const double *start) {
+// One pass, and the choice of the next trial. Returns false if the search is over.
+static bool run_round(search *self, size_t round) {
+  const size_t n = self->best->task->n;
+  const bool takes_stock = (round & (round - 1)) == 0;
+  // A cut that the trial meets to rounding cannot move it.
+  self->stalls +=
+      self->outcome == PASS_INFEASIBLE && distance(self->trial, self->table->pass->x, n) == 0;
+  self->outcome = probe_run(self->table, self->trial);
+  if (self->outcome == PASS_OUT_OF_TIME) return false;
+  learn_from_pass(self, takes_stock);
+  if (incumbent_converged(self->best)) return false;
+  if (endless_at(self, self->model->center) < n && tighten_cost(self, self->start)) return true;
+  if (errors_matter(self) && tighten_cost(self, self->model->center)) return true;
+  check_bounded(self);
+  if (self->stalls > MOST_STALLS || self->radius > WIDEST_RADIUS) return false;
+  for (size_t c = 0; c < self->model->count; c++) self->model->cuts[c].idle++;
+  self->master->stale |= model_prune(self->model, IDLE_ROUNDS + self->null_steps);
+  if (isfinite(self->value))
+    self->master->stale |=
+        model_flatten(self->model, self->master->unit, STEEPEST * exp2((double)self->null_steps));
+  if (takes_stock) choose_decision_units(self);
+  if (takes_stock && round >= FIRST_GLOBAL_ROUND) search_bound_globally(self);
+  return search_propose(self);
+}
+
+void cutting_planes(probe *table, const double *start) {
+  incumbent *best = table->best;
+  best->persistent = true;
   if (incumbent_converged(best)) return;
-  search self = search_new(best, start);
+  search self = search_new(table, start);
   if (!isfinite(best->upper)) copy(best->point, self.trial, best->task->size);
+  const size_t patience = PATIENCE + PATIENCE_EACH * best->task->size;
   double gap = INFINITY;
-  for (size_t round = 1, last_gain = 1; round - last_gain < 100 + 10 * best->task->size; round++) {
+  for (size_t round = 1, last_gain = 1; round - last_gain < patience; round++) {
     if (!(best->upper - best->lower >= gap) || isinf(gap)) last_gain = round;
     gap = best->upper - best->lower;
-    // The first pass of a solve always ends, so that there is a point with a value.
-    const bool timed = round > 1 || isfinite(best->upper);
-    if (timed && !incumbent_may_spend(best, (double)self.pass->count)) break;
-    // A cut that the trial meets to rounding cannot move it.
-    self.stalls +=
-        self.pass->failures > 0 && distance(self.trial, self.pass->x, best->task->n) == 0;
-    if (!table_pass_run(self.pass, self.trial, timed, &best->samples)) break;
-    learn_from_pass(&self);
-    check_bounded(&self);
-    if (self.stalls > MOST_STALLS && !isfinite(best->upper)) fail_as_infeasible(&self);
-    if (self.stalls > MOST_STALLS || self.radius > ENDLESS * ENDLESS) break;
-    for (size_t c = 0; c < self.model->count; c++) self.model->cuts[c].idle++;
-    self.master->stale |= model_prune(self.model, IDLE_ROUNDS + self.null_steps);
-    if ((round & (round - 1)) == 0) {
-      choose_decision_units(&self);
-      narrow_thresholds(&self);
-      if (round >= 8) bound_globally(&self);
-    }
-    if (!(isfinite(self.value) ? propose(&self) : propose_feasible(&self))) break;
+    if (!run_round(&self, round)) break;
   }
-  if (!out_of_time(best->task->ctx)) bound_globally(&self);
+  if (!out_of_time(best->task->ctx)) search_bound_globally(&self);
 }

@@ -3,11 +3,11 @@
 #ifndef SMDRISK_SOLVER_CUTS_CUTTING_PLANES_H
 #define SMDRISK_SOLVER_CUTS_CUTTING_PLANES_H
 
-#include "solver/table/incumbent.h"
+#include "solver/cuts/probe.h"
 
-// Improves `best` until its gap closes, a limit is hit or rounding stops the progress. `start` has
-// task->size numbers, with x in the set. Fails if the problem is infeasible or unbounded. It needs
-// GLPK.
-void cutting_planes(incumbent *best, const double *start);
+// Improves the incumbent until its gap closes, a limit is hit or rounding stops the progress.
+// `start` has task->size numbers, with x in the set. Fails if the problem is infeasible or
+// unbounded. It needs GLPK.
+void cutting_planes(probe *table, const double *start);
 
 #endif

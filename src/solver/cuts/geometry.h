@@ -5,9 +5,16 @@
 
 #include "solver/cuts/bundle.h"
 
-// For each entry of x, a factor on its unit that brings its slopes near those of the others. It is
-// 1 unless they are far apart.
+// For each entry of x, a factor on its unit that brings its slopes near those of the others. The
+// first goes by n sizes of slopes. The second goes by all rows and cuts, and leaves small gaps.
+void balance_sizes(const double *size, size_t n, double *factor);
 void model_balance(const cut_model *self, double *factor);
+
+// The size of x in the given units, or failing that the set's, or failing that 1.
+double decision_size(const set *decisions, const double *x, const double *unit);
+// A variable with no bound that has gone so far, from a start of this size, that nothing in the
+// data could stop it any more. It is n if there is none.
+size_t endless_variable(const set *decisions, const double *x, const double *unit, double size);
 
 // The greatest distance from x to a feasibility cut that it breaks, in the given units.
 double model_infeasibility(const cut_model *self, const double *unit, const double *x);

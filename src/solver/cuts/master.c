@@ -3,6 +3,19 @@
 #include "solver/cuts/master.h"
 
 #include "kernel/array.h"
+#include "lp/check.h"
+
+// The terms' unit follows the slopes at the centre, down to this share of the slopes of all cuts.
+static const double FLATTEST = 1e-6;
+// The program is built anew once that unit is off by this factor.
+static const double UNIT_DRIFT = 30;
+// A step that ends this near a bound, for its length, ends on it.
+static const double ON_BOUND = 1e-12;
+// A step of this share of the radius touches the box.
+static const double AT_EDGE = 0.999;
+// A bound this many of GLPK's units away is left out: the simplex method might stop there on a
+// level edge, and lose every digit.
+static const double OUT_OF_SIGHT = 1e15;
 
 static size_t fixed_rows(const cut_model *model) {
   return model->shape.rows.rows + model->ball_count;
@@ -43,7 +56,7 @@ static double fitting_term_unit(const cut_master *self) {
     anywhere += size / (double)model->count;
     if (one->value == model->height[one->term]) at_center += size / (double)model->summed;
   }
-  return anywhere > 0 ? greater(at_center, 1e-6 * anywhere) : 1;
+  return anywhere > 0 ? greater(at_center, FLATTEST * anywhere) : 1;
 }
 
 // Adds the row sign * slope'w + the term, divided by its largest entry, which it returns.
@@ -59,9 +72,9 @@ static double add_row(cut_master *self, entries slope, double sign, size_t term)
     count++;
   }
   const double largest = largest_size(self->scaled, count), unit = largest > 0 ? largest : 1;
-  // What is left of a cancellation would only make the basis harder to factorize.
+  // An entry below the rounding of the largest would only make the basis harder to factorize.
   for (size_t e = 0; e < count; e++)
-    self->scaled[e] = fabs(self->scaled[e]) > 1e-14 * unit ? self->scaled[e] / unit : 0;
+    self->scaled[e] = fabs(self->scaled[e]) > DBL_EPSILON * unit ? self->scaled[e] / unit : 0;
   lp_add_row(self->program, 0, 1, (entries){count, self->index, self->scaled});
   return unit;
 }
@@ -112,6 +125,10 @@ static void load_new_cuts(cut_master *self) {
   }
 }
 
+static double in_sight(double bound) {
+  return fabs(bound) < OUT_OF_SIGHT ? bound : bound * INFINITY;
+}
+
 // A term with no cut yet stays out of the program.
 static void bound_columns(cut_master *self, double radius, double zoom) {
   const cut_model *model = self->model;
@@ -119,7 +136,8 @@ static void bound_columns(cut_master *self, double radius, double zoom) {
   for (size_t j = 0; j < size; j++) {
     const double low = (model->shape.lower[j] - model->center[j]) / self->unit[j];
     const double high = (model->shape.upper[j] - model->center[j]) / self->unit[j];
-    lp_bound_column(self->program, j, clamp(low, -radius, 0) / zoom, clamp(high, 0, radius) / zoom);
+    lp_bound_column(self->program, j, in_sight(clamp(low, -radius, 0) / zoom),
+                    in_sight(clamp(high, 0, radius) / zoom));
   }
   for (size_t t = 0; t < model->terms; t++) {
     const double reach = isfinite(model->height[t]) ? INFINITY : 0;
@@ -145,30 +163,29 @@ static void bound_rows(cut_master *self, double zoom) {
     lp_bound_row(self->program, i, -INFINITY, greater(slack, 0) / (self->row_unit[i] * zoom));
   }
   for (const cut *one = model->cuts; one < model->cuts + model->count; one++, i++) {
-    const double side = one->term != FEASIBILITY   ? one->value - model->height[one->term]
+    const double side = one->term != FEASIBILITY ? one->value + one->lift - model->height[one->term]
                         : self->center_is_feasible ? lesser(one->value, 0)
                                                    : one->value;
     lp_bound_row(self->program, i, side / (self->row_unit[i] * zoom), INFINITY);
   }
 }
 
-static void read_point(cut_master *self, double radius, double zoom) {
+static void read_point(cut_master *self) {
   const cut_model *model = self->model;
-  lp_solution(self->program, self->solution);
+  const double radius = self->radius, zoom = self->zoom;
   self->at_edge = false;
   for (size_t j = 0; j < model->task->size; j++) {
     const double step = self->solution[j] * zoom * self->unit[j], moved = model->center[j] + step;
-    const double near = 1e-12 * greater(fabs(step), zoom * self->unit[j]);
+    const double near = ON_BOUND * greater(fabs(step), zoom * self->unit[j]);
     const double low = model->shape.lower[j], high = model->shape.upper[j];
     self->point[j] = moved <= low + near ? low : moved >= high - near ? high : moved;
-    self->at_edge |= fabs(self->solution[j]) * zoom >= 0.999 * radius;
+    self->at_edge |= fabs(self->solution[j]) * zoom >= AT_EDGE * radius;
   }
 }
 
 static void read_basis(cut_master *self) {
   cut_model *model = self->model;
   const size_t columns = columns_of(model), first = fixed_rows(model);
-  lp_duals(self->program, self->duals);
   for (size_t j = 0; j < columns; j++) self->places[j] = lp_column_place(self->program, j);
   for (size_t i = 0; i < first + model->count; i++) {
     const double multiplier = self->duals[i] * self->term_unit / self->row_unit[i];
@@ -188,15 +205,38 @@ static void read_basis(cut_master *self) {
 lp_outcome master_solve(cut_master *self, double radius, double zoom) {
   model_heights(self->model, self->model->center);
   const double term_unit = fitting_term_unit(self);
-  if (self->stale || term_unit > 30 * self->term_unit || 30 * term_unit < self->term_unit)
+  if (self->stale || term_unit > UNIT_DRIFT * self->term_unit ||
+      UNIT_DRIFT * term_unit < self->term_unit)
     rebuild(self, term_unit);
   load_new_cuts(self);
   bound_columns(self, radius, zoom);
   bound_rows(self, zoom);
-  const lp_outcome outcome =
-      lp_solve(self->program, (lp_method){.dual = true, .timed = true, .tolerance = 1e-9});
+  const lp_outcome outcome = lp_solve(
+      self->program,
+      (lp_method){.dual = true, .timed = true, .fallible = true, .tolerance = LP_TIGHT_TOLERANCE});
   if (outcome != LP_OPTIMAL) return outcome;
-  read_point(self, radius, zoom);
+  self->radius = radius;
+  self->zoom = zoom;
+  lp_solution(self->program, self->solution);
+  lp_duals(self->program, self->duals);
+  read_point(self);
   read_basis(self);
   return outcome;
+}
+
+bool master_refine(cut_master *self) {
+  context *ctx = self->model->task->ctx;
+  const size_t scope = scope_begin(ctx);
+  const lp_data data = lp_contents(self->program);
+  lp_pair pair = lp_pair_new(ctx, data.rows.rows, data.rows.columns);
+  const bool refined =
+      lp_certify(ctx, self->program, &data, &pair, SUM_ROUNDING, true) == LP_OPTIMAL;
+  if (refined) {
+    copy(self->solution, pair.x, data.rows.columns);
+    copy(self->duals, pair.duals, data.rows.rows);
+    read_point(self);
+    read_basis(self);
+  }
+  scope_end(ctx, scope);
+  return refined;
 }

@@ -5,6 +5,7 @@
 #define SMDRISK_SOLVER_CUTS_MASTER_H
 
 #include "solver/cuts/bundle.h"
+#include "solver/cuts/least.h"
 
 typedef struct {
   cut_model *model;
@@ -12,6 +13,7 @@ typedef struct {
   double *unit;            // of each variable; after changing it, set `stale`
   bool stale;              // the program must be built anew, as after pruning
   bool center_is_feasible; // so a feasibility cut can exclude it only by rounding
+  double radius, zoom;     // of the last solve
   double term_unit;        // of the terms that the objective sums
   // The last solution, whether it touches the box, and the multipliers of the shape's rows.
   double *point;
@@ -29,10 +31,12 @@ cut_master *master_new(cut_model *model);
 // outcome is LP_OPTIMAL, it also sets each cut's multiplier and place.
 lp_outcome master_solve(cut_master *self, double radius, double zoom);
 
+// Follows a solve that gave LP_OPTIMAL. Refines it until GLPK's tolerances hide no slope, and the
+// multipliers are right to rounding. Returns whether that worked.
+bool master_refine(cut_master *self);
+
 // A lower bound on the optimum from the last multipliers, which holds whatever they are (weak
-// duality). An optimal point must lie within [lower, upper]. `steepness` holds, for each variable,
-// the size of the terms that its slopes were summed from, which sets their rounding.
-double master_bound(cut_master *self, const double *lower, const double *upper,
-                    const double *steepness);
+// duality). An optimal point must lie within [lower, upper].
+certain master_bound(cut_master *self, const double *lower, const double *upper);
 
 #endif

@@ -42,8 +42,10 @@ double center_try(linear_center *self, const double *point, bool keep_thresholds
   best->samples += (double)self->model->rows;
   double value = linear_value(self->model, self->trial.losses, w);
   if (feasible && value < best->upper) {
-    incumbent_measure(best, w, 0, self->model->column_size, self->model->total_slope);
-    incumbent_offer(best, w, value);
+    double terms = fabs(value);
+    for (size_t j = 0; j < best->task->n; j++)
+      terms += self->model->total_slope * self->model->column_size[j] * fabs(w[j]);
+    incumbent_offer(best, w, value, 1e-14 * terms);
     self->riskless = range_of(self, self->trial.losses) <= 1e-6 * self->negligible;
   }
   add_tie_break(self, self->trial.losses);

@@ -27,7 +27,7 @@ static void raise_lower(const finish *self, const reduced_answer *answer) {
   const double bound =
       answer->intercept + set_dual_bound(model->space, answer->slope, answer->multipliers,
                                          answer->point, answer->fenced ? 0 : noise);
-  if (incumbent_raise(best, bound))
+  if (incumbent_raise(best, bound - best->upper_rounding, 100 * best->upper_rounding))
     copy(best->multipliers, answer->multipliers, best->task->decisions->shape.rows.rows);
 }
 
@@ -148,7 +148,6 @@ static void break_ties(finish *self) {
   model->tie_break = noise;
   close_in(self, best->point, self->rows / 4);
   model->tie_break = NULL;
-  incumbent_allow_for_rounding(best);
   if (incumbent_may_spend(best, 2 * self->rows))
     close_in(self, new_copy(best->task->ctx, self->at->center.point, best->task->n), self->rows);
 }
@@ -157,12 +156,12 @@ static void linear_finish(incumbent *best, const double *start, double worth) {
   finish self = {.best = best, .at = center_new(best), .rows = (double)best->scenarios->rows};
   close_in(&self, start, worth);
   if (has_ties_to_break(&self) && incumbent_may_spend(best, 2 * self.rows)) break_ties(&self);
-  incumbent_allow_for_rounding(best);
   // A run that was cut short still has the cut at its centre.
   const linear_model *model = self.at->model;
   if (!isfinite(best->lower) && set_is_bounded(model->space))
-    incumbent_raise(best, model->base_intercept +
-                              model->space->minimize(model->space, model->base_slope, NULL));
+    incumbent_raise(
+        best, model->base_intercept + model->space->minimize(model->space, model->base_slope, NULL),
+        0);
 }
 
 void solve_linear(incumbent *best, double *x, bool given) {

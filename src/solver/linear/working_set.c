@@ -75,7 +75,7 @@ size_t add_crossings(reduced_lp *program, linear_model *model, position center, 
     risk_term *term = task->risk->terms[t];
     const envelope pieces = whole_envelope(model, term, trial);
     const uint32_t *base = model->base + t * model->rows;
-    const double noise = 1e-15 * term->slopes.high * model->best->scale;
+    const double noise = 0.1 * term->slopes.high * model->best->upper_rounding;
     for (size_t i = 0; i < model->rows; i++) {
       const alternative hinge = {i, t, pieces.piece[envelope_segment(pieces, trial.losses[i])], 0};
       if (hinge.piece == base[i] || table_mass(model->best->scenarios, i) == 0) continue;

@@ -1,6 +1,18 @@
 #include "solver/table/incumbent.h"
 
 #include "kernel/array.h"
+#include "solver/far.h"
+
+// A gap of this many times the bounds' allowances is rounding too.
+static const double ROUNDINGS = 8;
+// A lower bound's allowance grows with the set. Past this multiple of the upper one's, it is the
+// width of the set that keeps the gap open, and a better bound may yet be found.
+static const double WIDEST_ROUNDING = 1e3;
+// A cost that is computed by iterations may give cuts that are off by this share of its terms,
+// whose size is at least TERMS_PER_ROUNDING times their allowance.
+static const double INEXACT_COST = 1e-6, TERMS_PER_ROUNDING = 1e14;
+// A square whose root has fallen by this share is zero, and values below that share are negligible.
+static const double VANISHED = 1e-12;
 
 incumbent *incumbent_new(problem *task, gap_tolerance tolerance, double max_samples) {
   context *ctx = task->ctx;
@@ -10,6 +22,8 @@ incumbent *incumbent_new(problem *task, gap_tolerance tolerance, double max_samp
                       .scenarios = task->sampler->table,
                       .tolerance = tolerance,
                       .max_samples = max_samples,
+                      .value = INFINITY,
+                      .claimed = -INFINITY,
                       .lower = -INFINITY,
                       .upper = INFINITY,
                       .point = NEW(ctx, double, task->size),
@@ -33,65 +47,65 @@ static void note_change(incumbent *self) {
   context *ctx = self->task->ctx;
   // At an optimum of zero, only the values met on the way tell how large rounding can be.
   if (isfinite(self->upper)) self->largest = greater(self->largest, fabs(self->upper));
-  if (self->lower - self->upper >
-      1e-6 * greater(self->scale, fabs(self->upper)) + 1e-12 * self->largest + self->negligible)
+  const double crossing = greater(self->claimed - self->upper, 0);
+  const double terms = greater(TERMS_PER_ROUNDING * self->upper_rounding, fabs(self->upper));
+  if (crossing > INEXACT_COST * terms + VANISHED * self->largest)
     fail(ctx,
          "The lower bound %.10g passed the upper bound %.10g. That happens when the cost is not "
          "convex in x or its gradient is wrong: see check_gradient().",
-         self->lower, self->upper);
-  self->lower = lesser(self->lower, self->upper);
+         self->claimed, self->upper);
+  self->lower = self->claimed - 2 * crossing;
   ctx->progress.lower = self->lower;
   ctx->progress.upper = self->upper;
   add_to_trace(self);
 }
 
-bool incumbent_offer(incumbent *self, const double *point, double value) {
-  if (!(value < self->upper)) return false;
+bool incumbent_offer(incumbent *self, const double *point, double value, double rounding) {
+  if (!(value + rounding < self->upper)) return false;
   if (point != self->point) copy(self->point, point, self->task->size);
-  self->upper = value;
+  self->value = value;
+  self->upper = value + rounding;
+  self->upper_rounding = rounding;
   note_change(self);
   return true;
 }
 
-bool incumbent_raise(incumbent *self, double lower) {
-  if (!(lower > self->lower)) return false;
-  self->lower = lower;
+bool incumbent_raise(incumbent *self, double lower, double rounding) {
+  if (!(lower > self->claimed)) return false;
+  self->claimed = lower;
+  self->lower_rounding = rounding;
   note_change(self);
   return true;
-}
-
-// A lower bound carries the rounding of each slope across the set. Bounds far beyond the decision
-// excuse no gap, though, and those that only stand in for none say nothing of what is small.
-void incumbent_measure(incumbent *self, const double *x, double terms, const double *steepness,
-                       double factor) {
-  const set *decisions = self->task->decisions;
-  const double size = largest_size(x, decisions->n);
-  self->farthest = greater(self->farthest, size);
-  const double open_reach = self->farthest > 0 ? lesser(self->farthest, 1e3) : 1;
-  double here = 0, near = 0, across = 0;
-  for (size_t j = 0; j < decisions->n; j++) {
-    const double width = decisions->upper[j] - decisions->lower[j], slope = fabs(steepness[j]);
-    here += slope * fabs(x[j]);
-    near += slope * lesser(0.1 * width, 1e3 * size);
-    across += slope * (width < 1e9 ? 0.1 * width : open_reach);
-  }
-  self->scale = terms + factor * here;
-  self->bound_scale = factor * near;
-  self->negligible = 1e-13 * factor * across;
-}
-
-void incumbent_allow_for_rounding(incumbent *self) {
-  self->scale = greater(self->scale, self->bound_scale);
 }
 
 void incumbent_allow_for_zero(incumbent *self) {
-  if (fabs(self->upper) <= 1e-24 * self->largest)
-    self->negligible = greater(self->negligible, 1e-13 * self->largest);
+  if (fabs(self->upper) <= VANISHED * VANISHED * self->largest)
+    self->negligible = VANISHED * self->largest;
+}
+
+static double size_of_bounds(const incumbent *self) {
+  return greater(fabs(self->upper), fabs(self->lower));
+}
+
+static double rounding_gap(const incumbent *self, bool across_set) {
+  const double most = across_set ? INFINITY : WIDEST_ROUNDING * self->upper_rounding;
+  return ROUNDINGS * (self->upper_rounding + lesser(self->lower_rounding, most));
+}
+
+// A decision near 0 has no size of its own, so there the set's is the measure, unless it has none.
+static bool shows_zero(const incumbent *self) {
+  const double size = size_of_bounds(self);
+  if (size <= self->negligible) return true;
+  if (self->lower > 0 || self->upper < 0 || isinf(size)) return false;
+  if (size <= rounding_gap(self, false)) return true;
+  return size <= rounding_gap(self, true) &&
+         (self->upper == 0 || !has_far_bound(self->task->decisions));
 }
 
 double incumbent_allowed_gap(const incumbent *self) {
-  const double size = greater(fabs(self->upper), isfinite(self->lower) ? fabs(self->lower) : 0);
-  const double rounding = size <= self->negligible ? 2 * size : 1e-13 * greater(self->scale, size);
+  const double most = self->persistent ? TEN_DIGITS * fabs(self->upper) : INFINITY;
+  const double rounding =
+      shows_zero(self) ? 2 * size_of_bounds(self) : lesser(rounding_gap(self, false), most);
   return greater(allowed_gap(self->tolerance, self->lower, self->upper), rounding);
 }
 
@@ -109,8 +123,15 @@ bool incumbent_may_spend(incumbent *self, double samples) {
 }
 
 status incumbent_status(const incumbent *self) {
-  if (incumbent_converged(self)) return STATUS_CONVERGED;
   if (!isfinite(self->upper)) return STATUS_NO_FEASIBLE_POINT;
+  const gap_tolerance met = {greater(self->tolerance.relative, TEN_DIGITS),
+                             self->tolerance.absolute};
+  if (gap_is_closed(self->tolerance, self->lower, self->upper) || shows_zero(self))
+    return STATUS_CONVERGED;
+  const bool limited =
+      !incumbent_converged(self) && (self->out_of_samples || out_of_time(self->task->ctx));
+  if (!limited)
+    return gap_is_closed(met, self->lower, self->upper) ? STATUS_CONVERGED : STATUS_ROUNDING;
   if (out_of_time(self->task->ctx)) return STATUS_TIME;
-  return self->out_of_samples ? STATUS_SAMPLES : STATUS_ROUNDING;
+  return STATUS_SAMPLES;
 }

@@ -5,39 +5,35 @@
 
 #include "oracle/problem.h"
 
-// Only scenarios of positive probability take part. Scenario k is in group k % groups.
+typedef enum {
+  PASS_COMPLETE,
+  PASS_INFEASIBLE, // it stopped soon after a scenario in which the cost is infinite
+  PASS_UNPROVED,   // the cost could not vouch for some value
+  PASS_OUT_OF_TIME
+} pass_outcome;
+
+// Scenarios of probability 0 take no part, unless the risk reads the rows as a path. Each array has
+// `count` entries, and the pass owns them all.
 typedef struct {
   problem *task;
-  size_t count, groups;
+  size_t count;
   block rows;
   double *mass;
-  double *x, *loss, *factor; // as in cost_values, at the decision x
+  double *x, *loss, *error, *factor; // as in cost_values, at the decision x
   const double **direction;
   bool *infeasible;
   unsigned char *memory;
-  size_t failures; // the number of infeasible scenarios
-  double *copies;  // of the directions, unless they are the rows themselves
-  double *predicted, *value, *slope, *tilt;
-  // From table_pass_cuts(): each group's share of E F, and a subgradient of task->size numbers.
-  double *share, *gradient;
+  double *copies; // of the directions, unless they are the rows themselves
+  size_t first;   // the scenario to visit first: where the last pass failed
 } table_pass;
 
-table_pass *table_pass_new(problem *task, const table *scenarios, size_t most_groups);
-// Adds to `samples`. Returns false if it is `timed` and time ran out first.
-bool table_pass_run(table_pass *self, const double *x, bool timed, double *samples);
+table_pass *table_pass_new(problem *task, const table *scenarios);
+// Adds to `samples`. Only if it is `timed` does it stop at the deadline.
+pass_outcome table_pass_run(table_pass *self, const double *x, bool timed, double *samples);
 
-// These need a pass with no infeasible scenario.
-// The objective at the pass's decision and the thresholds of `point`, which must have that
-// decision.
-double table_pass_objective(const table_pass *self, const double *point);
-// Linearises F at `point`, with each loss replaced by its own cut.
-void table_pass_cuts(table_pass *self, const double *point);
-// The mean size of each entry of the cost's subgradient, n numbers.
-void table_pass_steepness(const table_pass *self, double *steepness);
-// At most the mean loss of any decision in the set.
-double table_pass_least_mean(const table_pass *self);
-
-// The scenario of a group that is most infeasible, or `count` if none is.
-size_t table_pass_worst(const table_pass *self, size_t group);
+// Adds weight[k] times the subgradient of each scenario in [first, last) to `slope`, and the sizes
+// of those terms to `size`. Both have n entries. The rounding does not grow with the range.
+void table_pass_add_slopes(const table_pass *self, const double *weight, size_t first, size_t last,
+                           double *slope, double *size);
 
 #endif

@@ -1,0 +1,40 @@
+# A case of random_two_stage() in other units. Each argument has the new unit's worth in the old.
+rescale_two_stage <- function(case, x = 1, y = 1, rows = 1, money = 1) {
+  stage <- case$stage
+  x <- rep_len(x, length(stage$first_cost))
+  y <- rep_len(y, length(stage$second_cost))
+  rows <- rep_len(rows, length(stage$rhs))
+  factors <- list(
+    first_cost = x / money, second_cost = y / money, technology = outer(1 / rows, x),
+    recourse = outer(1 / rows, y), rhs = 1 / rows, lower = 1 / y, upper = 1 / y,
+    constant = 1 / money, penalty = rows / money
+  )
+  for (part in intersect(names(factors), names(stage))) {
+    case$stage[[part]] <- stage[[part]] * factors[[part]]
+  }
+  for (e in seq_len(ncol(case$data))) {
+    at <- c(stats::na.omit(c(stage$random$row[e], stage$random$col[e])), 1)
+    own <- factors[[stage$random$part[e]]]
+    case$data[, e] <- case$data[, e] * if (is.matrix(own)) own[at[1], at[2]] else own[at[1]]
+  }
+  case
+}
+
+wild_units <- function(count) 10^sample(c(-9, 0, 0, 9), count, TRUE)
+
+# The sum over i of |xi[1] - xi[-1]'x|^power, for a power of 1 or 2.
+residual_cost <- function(power, factor = 1, shift = 0) {
+  cost_function(function(x, xi) {
+    features <- xi[, -1, drop = FALSE]
+    residual <- c(features %*% x) - xi[, 1]
+    list(
+      value = factor * abs(residual)^power + shift,
+      gradient = factor * power * sign(residual) * abs(residual)^(power - 1) * features
+    )
+  })
+}
+
+regression_table <- function(rows, n) {
+  features <- matrix(rnorm(rows * n), rows) + rnorm(rows)
+  cbind(features %*% rnorm(n) + rnorm(rows), features)
+}
