@@ -145,14 +145,27 @@ test_that("a callback may solve linear programs while one of the solver's is ali
     squared_distance(x, xi)
   }
   expect_equal(solve_on_rows(busy, polytope)$value, total_variance, tolerance = 1e-3)
-  # Rglpk frees all of GLPK's memory after an entry that is given twice.
-  twice <- slam::simple_triplet_matrix(1:2, 1:2, c(1, 1))
-  twice$i <- twice$j <- c(1L, 1L)
-  wrecking <- function(x, xi) {
-    utils::capture.output(try(Rglpk::Rglpk_solve_LP(1:2, twice, c(">=", ">="), 1:2), silent = TRUE))
-    squared_distance(x, xi)
-  }
-  outcome <- tryCatch(solve_on_rows(wrecking, polytope)$value, smdrisk_error = conditionMessage)
-  expect_true(grepl("GLPK was reset", outcome) || abs(outcome / total_variance - 1) < 1e-3)
-  expect_equal(solve_on_rows(squared_distance, polytope)$value, total_variance, tolerance = 1e-3)
+})
+
+test_that("a callback may free all of GLPK's memory", {
+  skip_without_glpk()
+  skip_if_not_installed("Rglpk")
+  skip_if_not_installed("callr")
+  # Rglpk does that after an entry that is given twice. It prints past R, so it gets a process.
+  found <- callr::r(function(rows, distance) {
+    library(smdrisk)
+    twice <- slam::simple_triplet_matrix(1:2, 1:2, c(1, 1))
+    twice$i <- twice$j <- c(1L, 1L)
+    wrecking <- function(x, xi) {
+      try(Rglpk::Rglpk_solve_LP(1:2, twice, c(">=", ">="), 1:2), silent = TRUE)
+      distance(x, xi)
+    }
+    polytope <- set_polytope(rbind(c(1, 1), c(1, -1)), "<=", c(2, 1), upper = 1)
+    lapply(list(wrecking, distance), function(f) {
+      problem <- stochastic_program(cost_function(f), polytope, sampler_table(rows))
+      tryCatch(minimize_risk(problem, tol = 1e-3)$value, smdrisk_error = conditionMessage)
+    })
+  }, list(rows, `environment<-`(squared_distance, baseenv())))
+  expect_true(grepl("GLPK was reset", found[[1]]) || abs(found[[1]] / total_variance - 1) < 1e-3)
+  expect_equal(found[[2]], total_variance, tolerance = 1e-3)
 })
