@@ -20,6 +20,7 @@ describe_stop <- function(fit, control = NULL) {
     "data used up" = c(
       " when its ", counted(nrow(fit$problem$sampler$data), "observed row"), " were used up,"
     ),
+    "heavy tail" = " when its draws suggested that the risk is infinite,",
     rounding = " when rounding allowed no more progress,"
   )
   unmet <- c(" before the bounds were within `tol`", limit(number(control$tol)), ".")

@@ -25,6 +25,7 @@
 #' | `"samples"` | it reached `max_samples`, or one of the paper's methods ran to its end. |
 #' | `"data used up"` | every row of a [sampler_observed()] had been used. |
 #' | `"rounding"` | double precision allowed no more progress. |
+#' | `"heavy tail"` | its draws suggested that the risk is infinite: see [risks]. |
 #' | `"no feasible point"` | it met a limit before it found one. `solution` is then no solution. |
 #'
 #' A saved fit of format 1 has no `status`. Printed bounds are rounded outwards. Sampled bounds

@@ -55,7 +55,28 @@ choose_guarantee <- function(problem, wanted, max_samples) {
   if (wanted == "auto" && is.null(obstacle) && exact_is_affordable(problem, max_samples)) {
     return("exact")
   }
-  choose_sampled_guarantee(problem, wanted)
+  refusal <- obstacle_to_sampling(problem)
+  if (is.null(refusal)) {
+    return(choose_sampled_guarantee(problem, wanted))
+  }
+  if (wanted != "auto") abort(refusal, " Leave `guarantee` out, or make it \"exact\".")
+  if (!is.null(obstacle)) abort(refusal, " An exact solve is not possible: ", obstacle)
+  "exact"
+}
+
+# NULL if draws can bound the optimum under the problem's risk measure, else a sentence.
+obstacle_to_sampling <- function(problem) {
+  risk <- problem$risk
+  listed <- term_with(risk, "samplable", FALSE)
+  if (!is.null(listed)) {
+    paste(constructor_of(listed), "needs all of finitely many scenarios, and cannot be sampled.")
+  } else if (problem$ridge > 0 && !is_piecewise(risk) &&
+    (length(threshold_names(risk)) > 0 || is.na(risk_traits(risk)$translation))) {
+    paste0(
+      "With a `ridge`, a sum of risk_entropic(), risk_evar() or risk_distortion() and a measure ",
+      "with thresholds or a disutility cannot be sampled. Write a CVaR in it as a distortion."
+    )
+  }
 }
 
 choose_sampled_guarantee <- function(problem, wanted) {
@@ -64,5 +85,7 @@ choose_sampled_guarantee <- function(problem, wanted) {
   if (wanted == "nonasymptotic" && !is.null(obstacle)) {
     abort("Nonasymptotic bounds need the range of the cost. To get them, ", obstacle)
   }
+  # The other measures weigh the end of the range so heavily that its bounds close very slowly.
+  if (wanted == "auto" && !is_piecewise(problem$risk)) wanted <- "asymptotic"
   if (wanted == "asymptotic" || !is.null(obstacle)) "asymptotic" else "nonasymptotic"
 }

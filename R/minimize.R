@@ -67,10 +67,8 @@ minimize_risk <- function(problem, tol = NULL, level = 0.95, max_samples = Inf, 
   if (!is.null(start)) control$start <- check_numbers(start, "start", problem$set$n)
   fit <- if (control$guarantee == "exact") {
     solve_exact_within_reach(problem, control, control[["start"]])
-  } else if (suits_tables(problem, control)) {
-    solve_with_tables(problem, control)
   } else {
-    solve_sampled(problem, control)
+    solve_by_sampling(problem, control)
   }
   warn_unless_converged(fit, control)
 }

@@ -19,11 +19,13 @@ distort <- function(g, u) {
     )
   }
   levels <- as.double(levels)
-  ends <- u == 0 | u == 1
-  wrong <- which(is.na(levels) | abs(levels - ifelse(ends, u, 0.5)) > 0.5 * (!ends) +
-    distortion_rounding)
+  ends <- which(u == 0 | u == 1)
+  wrong <- c(
+    ends[which(abs(levels[ends] - u[ends]) > distortion_rounding)],
+    which(is.na(levels) | abs(levels - 0.5) > 0.5 + distortion_rounding)
+  )
   if (length(wrong) > 0) {
-    k <- wrong[order(!ends[wrong])[1]]
+    k <- wrong[1]
     abort(
       "`g` must rise from g(0) = 0 to g(1) = 1, but g(", number(u[k], 15), ") is ",
       number(levels[k], 12), "."

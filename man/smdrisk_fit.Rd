@@ -60,6 +60,7 @@ Any other field that a solver's help page does not name is internal.\tabular{ll}
    \code{"samples"} \tab it reached \code{max_samples}, or one of the paper's methods ran to its end. \cr
    \code{"data used up"} \tab every row of a \code{\link[=sampler_observed]{sampler_observed()}} had been used. \cr
    \code{"rounding"} \tab double precision allowed no more progress. \cr
+   \code{"heavy tail"} \tab its draws suggested that the risk is infinite: see \link{risks}. \cr
    \code{"no feasible point"} \tab it met a limit before it found one. \code{solution} is then no solution. \cr
 }
 

@@ -1,5 +1,6 @@
-// Routines that ask a risk measure for its traits, its dual points and its influence function.
+// Routines that ask a risk measure for its traits, its dual points, and what draws say of it.
 #include "bind/build.h"
+#include "bound/far_tail.h"
 #include "kernel/array.h"
 
 static loss_table build_losses(const context *ctx, SEXP args) {
@@ -44,4 +45,21 @@ ROUTINE(risk_influence) {
   SEXP out = record_begin();
   record_doubles(out, "influence", influence, z.count);
   return record_end(out);
+}
+
+ROUTINE(far_tail_fit) {
+  const loss_table z = build_losses(ctx, args);
+  const tail_shape wide = far_tail_shape(ctx, z.loss, z.count, 2.0 / 3);
+  const tail_shape deep = far_tail_shape(ctx, z.loss, z.count, 0.5);
+  SEXP out = record_begin();
+  record_doubles(out, "shape", (const double[]){wide.shape, deep.shape}, 2);
+  record_doubles(out, "error", (const double[]){wide.error, deep.error}, 2);
+  record_number(out, "scale", far_tail_scale(ctx, z.loss, z.count));
+  return record_end(out);
+}
+
+ROUTINE(far_tail_allowance) {
+  const loss_table z = build_losses(ctx, args);
+  return Rf_ScalarReal(far_tail_allowance(build_risk(ctx, list_field(ctx, args, "risk")), z.loss,
+                                          z.count, number_field(ctx, args, "limit")));
 }

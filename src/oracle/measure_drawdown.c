@@ -19,12 +19,17 @@ static risk_tangent support(risk_term *self, loss_table z, double *q) {
   return found;
 }
 
+void drawdown_weights(const double *u, size_t count, double *q) {
+  double later = 0;
+  for (size_t t = count; t-- > 0;) q[t] = later = clamp(q[t], 0, u[t] + later);
+}
+
 static double repair(risk_term *self, loss_table z, double *q) {
   const size_t scope = scope_begin(self->ctx);
-  double *depth = NEW(self->ctx, double, z.count), *u = NEW(self->ctx, double, z.count), later = 0;
+  double *depth = NEW(self->ctx, double, z.count), *u = NEW(self->ctx, double, z.count);
   drawdowns(z.loss, z.count, depth);
   const double constant = risk_repair(self->inner, depth, z.prob, z.count, q + z.count, u);
-  for (size_t t = z.count; t-- > 0;) q[t] = later = clamp(q[t], 0, u[t] + later);
+  drawdown_weights(u, z.count, q);
   scope_end(self->ctx, scope);
   return constant;
 }

@@ -3,15 +3,28 @@
 #include "kernel/array.h"
 #include "oracle/measures.h"
 
-gibbs gibbs_weights(loss_table z, double top, double rate, double *q) {
+// The kernel gives 0 below exp(-600). That is rounding, unless the greatest loss is rarer than
+// this.
+static const double LEAST_FOR_KERNEL = 1e-200;
+
+gibbs gibbs_weights(const context *ctx, loss_table z, double top, double rate, double *q) {
+  enum { RUN = 256 };
   careful_sum mass = {0}, moment = {0}, shortfall = {0};
-  for (size_t i = 0; i < z.count; i++) {
-    const double below = lesser(z.loss[i] - top, 0);
-    q[i] = mass_of(z, i) * exp(rate * below);
-    careful_add(&mass, q[i]);
-    if (q[i] > 0) careful_add(&moment, q[i] * below);
+  for (int slowly = 0; slowly < 2 && mass.sum < LEAST_FOR_KERNEL; slowly++) {
+    mass = moment = (careful_sum){0};
+    for (size_t first = 0; first < z.count; first += RUN) {
+      const size_t size = fewer(RUN, z.count - first);
+      double below[RUN], *run = q + first;
+      for (size_t k = 0; k < size; k++) below[k] = lesser(z.loss[first + k] - top, 0);
+      ctx->simd->exp(run, below, 0, rate, size);
+      for (size_t k = 0; slowly && k < size; k++) run[k] = exp(rate * below[k]);
+      for (size_t k = 0; k < size; k++) run[k] *= mass_of(z, first + k);
+      careful_add(&mass, ctx->simd->extremes(run, size).sum);
+      careful_add(&moment, ctx->simd->dot(run, below, size));
+    }
   }
-  for (size_t i = 0; i < z.count; i++) q[i] /= mass.sum;
+  const double share = 1 / mass.sum;
+  for (size_t i = 0; i < z.count; i++) q[i] *= share;
   if (mass.sum < 0.5) return (gibbs){log(mass.sum), moment.sum / mass.sum};
   // At a low rate the mass is nearly 1, and only its distance from 1 has digits.
   for (size_t i = 0; i < z.count; i++)
@@ -19,8 +32,8 @@ gibbs gibbs_weights(loss_table z, double top, double rate, double *q) {
   return (gibbs){log1p(shortfall.sum), moment.sum / mass.sum};
 }
 
-void gibbs_influence(loss_table z, double rate, double *out) {
-  const double top = loss_range(z).high, log_mass = gibbs_weights(z, top, rate, out).log_mass;
+void gibbs_influence(const context *ctx, loss_table z, double rate, double *out) {
+  const double top = loss_range(z).high, log_mass = gibbs_weights(ctx, z, top, rate, out).log_mass;
   for (size_t i = 0; i < z.count; i++) out[i] = expm1(rate * (z.loss[i] - top) - log_mass) / rate;
 }
 
@@ -41,7 +54,7 @@ double divergence(loss_table z, const double *q) {
 
 static risk_tangent support(risk_term *self, loss_table z, double *q) {
   const double top = loss_range(z).high;
-  const gibbs found = gibbs_weights(z, top, self->parameter, q);
+  const gibbs found = gibbs_weights(self->ctx, z, top, self->parameter, q);
   const double below = found.log_mass / self->parameter;
   return (risk_tangent){top + below, lesser(0, below - found.mean)};
 }
@@ -52,7 +65,7 @@ static double repair(risk_term *self, loss_table z, double *q) {
 }
 
 static void influence(risk_term *self, loss_table z, double *out) {
-  gibbs_influence(z, self->parameter, out);
+  gibbs_influence(self->ctx, z, self->parameter, out);
 }
 
 risk_term *risk_term_entropic(context *ctx, double weight, double aversion) {

@@ -8,6 +8,7 @@
 static const double UNUSED_SHARE = 1e-13;
 
 typedef struct {
+  const context *ctx;
   loss_table z;
   double top, budget, *q;
 } search;
@@ -15,12 +16,12 @@ typedef struct {
 // It rises with the rate, and is 0 at the best one.
 static double excess_divergence(void *data, double rate) {
   const search *at = data;
-  const gibbs found = gibbs_weights(at->z, at->top, rate, at->q);
+  const gibbs found = gibbs_weights(at->ctx, at->z, at->top, rate, at->q);
   return rate * found.mean - found.log_mass - at->budget;
 }
 
 double evar_rate(const risk_term *term, loss_table z, double *work) {
-  search at = {z, worst_weights(z, work), term->parameter, work};
+  search at = {term->ctx, z, worst_weights(z, work), term->parameter, work};
   if (divergence(z, work) <= at.budget * (1 + UNUSED_SHARE)) return INFINITY;
   center_losses(z, work);
   // The first guess is the best rate for normal losses.
@@ -48,14 +49,15 @@ static double repair(risk_term *self, loss_table z, double *q) {
 static risk_tangent support(risk_term *self, loss_table z, double *q) {
   const double rate = evar_rate(self, z, q), top = worst_weights(z, q);
   if (isinf(rate)) return (risk_tangent){top, repair(self, z, q)};
-  const double below = (gibbs_weights(z, top, rate, q).log_mass + self->parameter) / rate;
+  const double below =
+      (gibbs_weights(self->ctx, z, top, rate, q).log_mass + self->parameter) / rate;
   return (risk_tangent){top + lesser(below, 0), 0};
 }
 
 static void influence(risk_term *self, loss_table z, double *out) {
   const double rate = evar_rate(self, z, out);
   fill(out, 0, z.count);
-  if (isfinite(rate)) gibbs_influence(z, rate, out);
+  if (isfinite(rate)) gibbs_influence(self->ctx, z, rate, out);
 }
 
 risk_term *risk_term_evar(context *ctx, double weight, double tail) {

@@ -31,9 +31,9 @@ typedef struct {
   double log_mass; // log E exp(rate * w)
   double mean;     // of w under the weights
 } gibbs;
-gibbs gibbs_weights(loss_table z, double top, double rate, double *q);
+gibbs gibbs_weights(const context *ctx, loss_table z, double top, double rate, double *q);
 // (exp(rate * z) / E exp(rate * Z) - 1) / rate, at each loss.
-void gibbs_influence(loss_table z, double rate, double *out);
+void gibbs_influence(const context *ctx, loss_table z, double rate, double *out);
 // The divergence of Kullback and Leibler, of the distribution q from the probabilities.
 double divergence(loss_table z, const double *q);
 // The rate of the EVaR's weights, or INFINITY if it is the worst loss. `work` is one array.
@@ -45,5 +45,7 @@ double worst_weights(loss_table z, double *q);
 void distortion_levels(risk_term *term, loss_table z, const size_t *order, double *levels);
 // The drawdown after each of `count` losses.
 void drawdowns(const double *loss, size_t count, double *out);
+// Moves weights q on the losses to where u'D >= q'z, for weights u on the drawdowns.
+void drawdown_weights(const double *u, size_t count, double *q);
 
 #endif
