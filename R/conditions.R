@@ -4,6 +4,10 @@ abort <- function(..., class = NULL) {
   stop(errorCondition(paste0(..., collapse = ""), class = c(class, "smdrisk_error")))
 }
 
+abort_from_engine <- function(message, class) {
+  abort(message, class = class)
+}
+
 warn <- function(..., class = NULL) {
   warning(warningCondition(paste0(..., collapse = ""), class = c(class, "smdrisk_warning")))
 }

@@ -14,10 +14,11 @@ SEXP call_package(const char *function, SEXP first, SEXP second) {
   return result;
 }
 
-static void raise_error(const char *message) {
+static void raise_error(const char *message, const char *kind) {
   SEXP text = PROTECT(Rf_mkString(message));
-  call_package("abort", text, R_NilValue);
-  UNPROTECT(1);
+  SEXP classes = PROTECT(kind ? Rf_mkString(kind) : R_NilValue);
+  call_package("abort_from_engine", text, classes);
+  UNPROTECT(2);
 }
 
 static void attend(const context *ctx) {

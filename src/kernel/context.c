@@ -37,7 +37,17 @@ void fail(const context *ctx, const char *format, ...) {
   va_start(arguments, format);
   vsnprintf(message, sizeof message, format, arguments);
   va_end(arguments);
-  for (;;) ctx->host.raise(message);
+  fail_as(ctx, NULL, message);
+}
+
+void fail_as(const context *ctx, const char *kind, const char *message) {
+  for (;;) ctx->host.raise(message, kind);
+}
+
+void fail_unbounded(const context *ctx) {
+  fail_as(ctx, "smdrisk_unbounded",
+          "The problem is unbounded: the risk falls without end as the decision grows. Give the "
+          "variables finite bounds.");
 }
 
 bool out_of_time(context *ctx) {

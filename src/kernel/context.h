@@ -22,7 +22,7 @@ typedef struct context context;
 
 // What the engine needs from the program that it runs in. `raise` never returns.
 typedef struct {
-  void (*raise)(const char *message);
+  void (*raise)(const char *message, const char *kind); // `kind` may be NULL
   void (*attend)(const context *ctx); // checks for an interrupt, and shows progress
   double (*normal_quantile)(double probability);
   double (*student_quantile)(double probability, double freedom);
@@ -48,6 +48,10 @@ void context_close(context *ctx);
 
 __attribute__((noreturn, format(printf, 2, 3))) void fail(const context *ctx, const char *format,
                                                           ...);
+
+// An error of a kind that callers can tell from others. It becomes a class in R.
+__attribute__((noreturn)) void fail_as(const context *ctx, const char *kind, const char *message);
+__attribute__((noreturn)) void fail_unbounded(const context *ctx);
 
 // Lets the host interrupt, and tells whether time is up. Cheap enough to call once a block.
 bool out_of_time(context *ctx);

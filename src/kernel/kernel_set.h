@@ -6,10 +6,13 @@
 #include "kernel/lanes_linear.h"
 #include "kernel/lanes_pointwise.h"
 #include "kernel/lanes_random.h"
+#include "kernel/lanes_tiles.h"
 
 const kernels KERNEL_SET = {
     .name = KERNEL_NAME,
     .dot = dot,
+    .sized_dot = sized_dot,
+    .multiply = multiply,
     .add_scaled = add_scaled,
     .extremes = find_extremes,
     .exp = exponentials,
@@ -20,6 +23,7 @@ const kernels KERNEL_SET = {
     .rows_add = rows_add,
     .rows_moments = rows_moments,
     .columns_mix = columns_mix,
+    .lower_products = lower_products,
     .uniforms = uniforms,
     .signs = signs,
 };

@@ -11,7 +11,7 @@
 #define HAVE_X86_KERNELS
 #endif
 
-enum { STREAM_LANES = 8 };
+enum { STREAM_LANES = 8, TILE_MULTIPLE = 12 };
 
 // Eight xoshiro256++ generators side by side. Every kernel set gives the same numbers.
 typedef struct {
@@ -27,8 +27,15 @@ typedef struct {
 } clipped;
 
 typedef struct {
+  double sum, size; // `size` sums the sizes of the terms, and so bounds the rounding of `sum`
+} sized_sum;
+
+typedef struct {
   const char *name;
   double (*dot)(const double *a, const double *b, size_t n);
+  sized_sum (*sized_dot)(const double *a, const double *b, size_t n);
+  // out = a * b, entry by entry. out may be either.
+  void (*multiply)(double *out, const double *a, const double *b, size_t n);
   // y += scale * x
   void (*add_scaled)(double *y, double scale, const double *x, size_t n);
   extremes (*extremes)(const double *x, size_t n);
@@ -54,6 +61,11 @@ typedef struct {
   // out = the sum of weight[j] * columns[j]
   void (*columns_mix)(double *out, const double *const *columns, size_t count, const double *weight,
                       size_t m);
+  // out[i][j] += sign * rows[i]'rows[j], for i < count and j < width with j <= i, and for a few j
+  // just past i. Both matrices have room for `count` rounded up to a multiple of TILE_MULTIPLE.
+  // A row has `length` numbers, which is a multiple of 8.
+  void (*lower_products)(double *out, size_t out_stride, double sign, const double *rows,
+                         size_t stride, size_t count, size_t width, size_t length);
   // Numbers in (0, 1). out has room for n rounded up to a multiple of STREAM_LANES.
   void (*uniforms)(generator *state, double *out, size_t n);
   // +1 with probability prob[j], else -1. Both arrays are padded likewise.

@@ -13,6 +13,12 @@ typedef struct {
   double *value, *slope, *tilt;
 } answers;
 
+// Another risk of the same losses, which may not exceed `max`.
+typedef struct {
+  risk *risk;
+  double max;
+} risk_cap;
+
 typedef struct {
   context *ctx;
   cost *cost;
@@ -20,6 +26,11 @@ typedef struct {
   sampler *sampler;
   risk *risk;
   double ridge;
+  // Only the exact solve of a linear cost has these. The objective gains linear_term'x and
+  // -sum(log_shares * log(x)), where either may be NULL.
+  const double *linear_term, *log_shares;
+  const risk_cap *caps;
+  size_t cap_count;
   size_t n, size; // of x, and of w
   answers last;
   const double **rows; // work space for problem_add_gradient()

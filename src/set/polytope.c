@@ -1,48 +1,78 @@
-// Any polyhedron: linear minimisation by GLPK, and projection by dual_newton.c.
+// Any polyhedron: linear minimisation by a simplex method, and projection by dual_newton.c.
 #include "kernel/array.h"
+#include "kernel/symmetric.h"
 #include "lp/lp.h"
+#include "set/dense_form.h"
 #include "set/dual_newton.h"
-#include "set/set.h"
+
+// With more rows, GLPK's sparse method is the faster, where the build has it.
+enum { MOST_DENSE_ROWS = 40 };
+static const lp_method ACCURATE = {.tolerance = 1e-10};
+// The share of the largest slope below which a reduced cost is the solver's error, and the share of
+// its terms by which a point of GLPK's may miss a row.
+static const double SOLVER_ERROR = 1e-9;
 
 typedef struct {
   set base;
-  lp *program; // with each row divided by its `row_size`
+  const double *unit; // of each variable
+  lp *program;        // NULL, or in those units, with each row divided by its `row_size`
   double *row_size, *multipliers, *vertex;
   projector *projection;
 } polytope;
-
-static const lp_method ACCURATE = {.tolerance = 1e-10};
 
 static bool project(set *base, double *x) {
   return projector_run(((polytope *)base)->projection, x);
 }
 
+static lp_outcome solve_sparse(const polytope *self, const double *slope) {
+  const size_t n = self->base.n;
+  double largest = 0;
+  for (size_t j = 0; j < n; j++) largest = greater(largest, fabs(slope[j]) * self->unit[j]);
+  const double scale = power_of_2_near(largest);
+  for (size_t j = 0; j < n; j++) lp_set_cost(self->program, j, slope[j] * self->unit[j] / scale);
+  const lp_outcome outcome = lp_solve(self->program, ACCURATE);
+  lp_solution(self->program, self->vertex);
+  for (size_t j = 0; j < n; j++) self->vertex[j] *= self->unit[j];
+  lp_duals(self->program, self->multipliers);
+  for (size_t i = 0; i < self->base.shape.rows.rows; i++)
+    self->multipliers[i] *= scale / self->row_size[i];
+  return outcome;
+}
+
+// Leaves a vertex and its multipliers. Any multipliers give a valid bound.
+static lp_outcome solve(const polytope *self, const double *slope) {
+  if (self->program) return solve_sparse(self, slope);
+  fill(self->vertex, 0, self->base.n);
+  const dense_outcome outcome = polyhedron_solve(self->base.ctx, &self->base.shape, self->unit,
+                                                 slope, self->vertex, self->multipliers);
+  return outcome == DENSE_INFEASIBLE ? LP_INFEASIBLE
+         : outcome == DENSE_RAY      ? LP_UNBOUNDED
+                                     : LP_OPTIMAL;
+}
+
 static double minimize(set *base, const double *slope, double *argmin) {
   const polytope *self = (polytope *)base;
-  const double largest = largest_size(slope, base->n), scale = largest > 0 ? largest : 1;
-  for (size_t j = 0; j < base->n; j++) lp_set_cost(self->program, j, slope[j] / scale);
-  const lp_outcome outcome = lp_solve(self->program, ACCURATE);
+  const lp_outcome outcome = solve(self, slope);
   if (outcome == LP_INFEASIBLE) fail(base->ctx, "The set is empty: its constraints conflict.");
-  lp_solution(self->program, self->vertex);
   if (argmin) base->ctx->simd->clip(argmin, self->vertex, 0, base->lower, base->upper, base->n);
   if (outcome == LP_UNBOUNDED) return -INFINITY;
-  lp_duals(self->program, self->multipliers);
-  for (size_t i = 0; i < base->shape.rows.rows; i++)
-    self->multipliers[i] *= scale / self->row_size[i];
-  return set_dual_bound(base, slope, self->multipliers, self->vertex, 1e-9 * scale);
+  return set_dual_bound(base, slope, self->multipliers, self->vertex,
+                        SOLVER_ERROR * largest_size(slope, base->n));
 }
 
 static void load_program(polytope *self) {
   context *ctx = self->base.ctx;
   const polyhedron *shape = &self->base.shape;
+  self->program = lp_new(ctx);
   for (size_t j = 0; j < self->base.n; j++)
-    lp_add_column(self->program, 0, shape->lower[j], shape->upper[j], (entries){0});
+    lp_add_column(self->program, 0, shape->lower[j] / self->unit[j],
+                  shape->upper[j] / self->unit[j], (entries){0});
   double *scaled = NEW(ctx, double, self->base.n);
   for (size_t i = 0; i < shape->rows.rows; i++) {
     const entries row = sparse_row(&shape->rows, i);
-    const double largest = largest_size(row.value, row.count);
-    const double size = self->row_size[i] = largest > 0 ? largest : 1;
-    for (size_t e = 0; e < row.count; e++) scaled[e] = row.value[e] / size;
+    const double size = self->row_size[i] = power_of_2_near(scaled_size(row, self->unit));
+    for (size_t e = 0; e < row.count; e++)
+      scaled[e] = row.value[e] * self->unit[row.index[e]] / size;
     lp_add_row(self->program, shape->row_lower[i] / size, shape->row_upper[i] / size,
                (entries){row.count, row.index, scaled});
   }
@@ -74,7 +104,30 @@ static void narrow_by_row(entries row, double sign, double side, double *lower, 
   }
 }
 
+// Marks most of the variables that lie along a line of the set, which spares each two programs.
+// They are the free ones whose column the other free ones span, so that its leverage is below 1.
+static bool *find_lines(const polytope *self) {
+  context *ctx = self->base.ctx;
+  const size_t n = self->base.n;
+  bool *on_line = NEW(ctx, bool, n);
+  double *is_free = NEW(ctx, double, n), count = 0;
+  for (size_t j = 0; j < n; j++)
+    count += is_free[j] = !isfinite(self->base.lower[j]) && !isfinite(self->base.upper[j]);
+  const size_t rows = self->base.shape.rows.rows;
+  if (count <= 2 * (double)rows) return on_line;
+  const dense_form *form = dense_form_new(ctx, &self->base.shape, self->unit, 0);
+  symmetric *gram = symmetric_new(ctx, rows);
+  symmetric_add_rows(gram, form->program.columns, rows, is_free, n);
+  symmetric_factor(gram);
+  for (size_t j = 0; j < n; j++) {
+    symmetric_forward(gram, form->columns[j]);
+    on_line[j] = is_free[j] > 0 && ctx->simd->dot(form->columns[j], form->columns[j], rows) < 0.5;
+  }
+  return on_line;
+}
+
 static void find_box(polytope *self, double *lower, double *upper) {
+  context *ctx = self->base.ctx;
   const polyhedron *shape = &self->base.shape;
   for (int pass = 0; pass < 3; pass++) {
     for (size_t i = 0; i < shape->rows.rows; i++) {
@@ -82,19 +135,23 @@ static void find_box(polytope *self, double *lower, double *upper) {
       narrow_by_row(sparse_row(&shape->rows, i), -1, -shape->row_upper[i], lower, upper);
     }
   }
+  // One row has told all that it can.
+  if (shape->rows.rows == 1) return;
+  const size_t scope = scope_begin(ctx);
+  const bool *on_line = find_lines(self);
+  double *slope = NEW(ctx, double, self->base.n);
   for (size_t j = 0; j < self->base.n; j++) {
-    for (int sign = -1; sign <= 1; sign += 2) {
+    for (int sign = -1; sign <= 1 && !on_line[j]; sign += 2) {
       double *end = sign > 0 ? lower + j : upper + j;
       if (isfinite(*end)) continue;
-      out_of_time(self->base.ctx);
-      lp_set_cost(self->program, j, sign);
-      if (lp_solve(self->program, ACCURATE) == LP_OPTIMAL) {
-        const double least = lp_value(self->program);
-        *end = sign * (least - 1e-9 * fabs(least));
-      }
-      lp_set_cost(self->program, j, 0);
+      out_of_time(ctx);
+      slope[j] = sign;
+      const double least = minimize(&self->base, slope, NULL);
+      *end = sign * (least - SOLVER_ERROR * fabs(least));
+      slope[j] = 0;
     }
   }
+  scope_end(ctx, scope);
 }
 
 set *set_polytope(context *ctx, polyhedron shape) {
@@ -104,17 +161,17 @@ set *set_polytope(context *ctx, polyhedron shape) {
   polytope *self = NEW(ctx, polytope, 1);
   *self = (polytope){
       .base = {ctx, SET_POLYTOPE, n, lower, upper, shape, false, project, minimize, chord_reach},
-      .program = lp_new(ctx),
+      .unit = polyhedron_units(ctx, &shape),
       .row_size = NEW(ctx, double, rows),
       .multipliers = NEW(ctx, double, rows),
       .vertex = NEW(ctx, double, n),
       .projection = projector_new(ctx, &shape)};
-  load_program(self);
-  if (lp_solve(self->program, ACCURATE) == LP_INFEASIBLE) return NULL;
+  if (rows > MOST_DENSE_ROWS && lp_available()) load_program(self);
+  if (solve(self, NEW(ctx, double, n)) == LP_INFEASIBLE) return NULL;
   // GLPK's last word on feasibility allows 1e-7, which is more than a solution may be off by.
-  lp_solution(self->program, self->vertex);
   ctx->simd->clip(self->vertex, self->vertex, 0, lower, upper, n);
-  if (polyhedron_violation(&shape, self->vertex) > 1e-9 && !project(&self->base, self->vertex))
+  if (self->program && polyhedron_violation(&shape, self->vertex) > SOLVER_ERROR &&
+      !project(&self->base, self->vertex))
     return NULL;
   find_box(self, lower, upper);
   return &self->base;

@@ -105,17 +105,17 @@ static double reach(set *base, const double *from, norm measure) {
 
 // The sum of all the bounds but one; `infinite` is what an infinite one counts as.
 static void sums_of_others(double *out, const double *bounds, size_t n, double infinite) {
-  careful_sum finite = {0};
+  // Taking its own bound off the whole sum would lose the others beside a far one.
+  careful_sum before = {0}, after = {0};
   size_t missing = 0;
   for (size_t j = 0; j < n; j++) {
-    if (isfinite(bounds[j]))
-      careful_add(&finite, bounds[j]);
-    else
-      missing++;
+    out[j] = before.sum;
+    if (isfinite(bounds[j])) careful_add(&before, bounds[j]);
+    missing += !isfinite(bounds[j]);
   }
-  for (size_t j = 0; j < n; j++) {
-    const bool own = !isfinite(bounds[j]);
-    out[j] = missing > own ? infinite : finite.sum - (own ? 0 : bounds[j]);
+  for (size_t j = n; j-- > 0;) {
+    out[j] = missing > !isfinite(bounds[j]) ? infinite : out[j] + after.sum;
+    if (isfinite(bounds[j])) careful_add(&after, bounds[j]);
   }
 }
 

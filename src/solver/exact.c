@@ -1,7 +1,6 @@
 #include "solver/exact.h"
 
 #include "kernel/array.h"
-#include "lp/lp.h"
 #include "solver/cuts/cuts.h"
 #include "solver/far.h"
 #include "solver/linear/linear.h"
@@ -15,6 +14,10 @@ static void first_guess(const problem *task, double *x) {
 
 void solve_exact(incumbent *best, const double *start) {
   const problem *task = best->task;
+  if (plan_for(task).linear) {
+    solve_linear(best, start);
+    return;
+  }
   set *decisions = task->decisions;
   double *w = NEW(task->ctx, double, task->size);
   if (start) copy(w, start, task->n);
@@ -23,10 +26,6 @@ void solve_exact(incumbent *best, const double *start) {
   if (task->risk->dim > 0)
     set_project(risk_threshold_set(task->risk, task->risk->domain.lower, task->risk->domain.upper),
                 w + task->n);
-  if (lp_available() && plan_for(task).linear) {
-    solve_linear(best, w, given);
-    return;
-  }
   solve_by_cuts(best, w, given);
   if (incumbent_may_spend(best, (double)best->scenarios->rows)) incumbent_allow_for_zero(best);
 }

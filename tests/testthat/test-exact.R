@@ -181,13 +181,11 @@ test_that("bounds that stand in for none leave the weights feasible and the boun
   set.seed(22)
   returns <- matrix(rnorm(500, 0, 0.01), 100)
   optimum <- min_risk_portfolio(returns, lower = -Inf, upper = Inf)$value
-  for (wide in c(1e6, 1e9, 1e15)) {
-    fit <- suppressWarnings(min_risk_portfolio(returns, lower = -wide, upper = wide))
+  for (wide in c(1e6, 5e8, 1e9, 1e15, 1e30)) {
+    fit <- expect_no_warning(min_risk_portfolio(returns, lower = -wide, upper = wide))
     expect_equal(sum(coef(fit)), 1, tolerance = 1e-12)
-    expect_true(fit$lower <= optimum + 1e-12 && optimum <= fit$upper + 1e-12)
-    expect_identical(fit$converged, fit$upper - fit$lower <= 1e-8 * fit$upper)
+    expect_equal(c(fit$lower, fit$upper), rep(optimum, 2), tolerance = 1e-10)
   }
-  expect_warning(min_risk_portfolio(returns, lower = -5e8, upper = 5e8), "`Inf` where")
 })
 
 test_that("an optimum of zero on a curved set or with a curved cost counts as reached", {

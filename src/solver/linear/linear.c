@@ -1,172 +1,138 @@
-// Near the optimum most rows keep their piece and most variables their bound, so a small linear
-// program on the rest ends the solve. While too many rows are in doubt, a random few stand for
-// them: that is a Newton step with a sampled curvature, and it shrinks the doubt by a constant
-// factor. The constants here affect the speed alone.
+// Near the optimum most rows stay on their side of the risk's kinks. So a sum of hinges is solved
+// on ever larger samples of the table, each from the last one's optimum, and only the rows near a
+// kink enter a program (Portnoy and Koenker). Any other risk goes to the interior-point method.
 #include "solver/linear/linear.h"
 
 #include "kernel/array.h"
-#include "solver/linear/center.h"
-#include "solver/linear/pilot.h"
+#include "solver/interior/interior.h"
+#include "solver/linear/level.h"
 
-static const double FIRST_FENCE = 1e3, WIDEST_FENCE = 1e13;
+// Each level has this many times the rows of the one before. The first has at least LEAST_ROWS.
+enum { GROWTH = 4, LEAST_ROWS = 200, RUN = 8 };
+// With more variables that no bound stops near 0, the interior-point method is the faster.
+enum { MOST_FREE = 60 };
+// The jitter, as a share of a typical loss, in the first try and in those after it.
+static const double JITTERS[] = {1e-11, 1e-14};
 
-typedef struct {
-  incumbent *best;
-  linear_center *at;
-  double rows;
-  int thinnings_left;
-  bool ties_broken;
-} finish;
-
-static void raise_lower(const finish *self, const reduced_answer *answer) {
-  incumbent *best = self->best;
-  const linear_model *model = self->at->model;
-  // The thresholds' slope has other units than the decisions', but is 0 to rounding in either.
-  const double noise =
-      1e-11 * greater(largest_size(model->column_size, best->task->n), 1) * model->total_slope;
-  const double bound =
-      answer->intercept + set_dual_bound(model->space, answer->slope, answer->multipliers,
-                                         answer->point, answer->fenced ? 0 : noise);
-  if (incumbent_raise(best, bound - best->upper_rounding, 100 * best->upper_rounding))
-    copy(best->multipliers, answer->multipliers, best->task->decisions->shape.rows.rows);
+// A copy of `count` rows, of which any first part is spread evenly over the table. They come in
+// runs that fill a cache line.
+static table spread_sample(context *ctx, const table *whole, size_t count) {
+  const double golden = (sqrt(5) - 1) / 2;
+  const size_t runs = count / RUN, choices = whole->rows / RUN;
+  size_t *first = NEW(ctx, size_t, runs);
+  for (size_t r = 0; r < runs; r++) {
+    const double turns = golden * (double)r;
+    first[r] = RUN * (size_t)((turns - floor(turns)) * (double)choices);
+  }
+  const double **columns = NEW(ctx, const double *, whole->dim + 1);
+  double *all = NEW(ctx, double, ((whole->dim + 1) * count));
+  for (size_t j = 0; j < whole->dim + (whole->prob != NULL); j++) {
+    const double *from = j < whole->dim ? whole->columns[j] : whole->prob;
+    columns[j] = all + j * count;
+    for (size_t r = 0; r < runs; r++)
+      memcpy(all + j * count + r * RUN, from + first[r], RUN * sizeof(double));
+  }
+  return (table){count, whole->dim, columns, columns[whole->dim]};
 }
 
-// The hinges that one program should hold.
-static double hinge_budget(const finish *self) {
-  return 60 + 8 * center_free_variables(self->at);
+// The first `rows` probabilities, scaled to sum to 1. Those that are all 0 become equal.
+static const double *rescaled(context *ctx, const double *prob, size_t rows) {
+  const double total = prob ? ctx->simd->extremes(prob, rows).sum : 0;
+  if (!(total > 0)) return NULL;
+  double *scaled = NEW(ctx, double, rows);
+  ctx->simd->add_scaled(scaled, 1 / total, prob, rows);
+  return scaled;
 }
 
-static bool has_ties_to_break(const finish *self) {
-  return self->at->riskless && !self->ties_broken && self->rows > 2 * hinge_budget(self);
+static size_t rows_of_level(size_t whole, int depth) {
+  return (size_t)((double)whole / pow(GROWTH, depth)) / RUN * RUN;
 }
 
-// One step on a thinned band. Returns the band that the next step needs, or 0 if this one failed.
-static double thinned_step(finish *self, double band) {
-  linear_center *at = self->at;
-  context *ctx = self->best->task->ctx;
-  const size_t scope = scope_begin(ctx);
-  const double budget = hinge_budget(self);
-  reduced_lp *program = reduced_lp_new(at->model, at->reference, FIRST_FENCE);
-  add_band(program, at->model, at->center, band, budget);
-  const reduced_answer *answer = reduced_lp_solve(program);
-  if (answer && reduced_lp_price(program) > 0) answer = reduced_lp_solve(program);
-  const double crossed = answer ? center_advance(at, center_try(at, answer->point, false)) : 0;
+// A sample tells little unless it has several rows for each free variable.
+static bool is_worth_solving(const pilot *known, size_t rows) {
+  return (double)rows >= greater(LEAST_ROWS, known->many_free ? 6 * known->free : 0);
+}
+
+static void solve_samples(linear_table *data, const hinge_risk *risk, pilot *known) {
+  incumbent *best = data->best;
+  context *ctx = best->task->ctx;
+  const size_t scope = scope_begin(ctx), whole = data->matrix.rows;
+  int depth = 0;
+  while (is_worth_solving(known, rows_of_level(whole, depth + 1))) depth++;
+  if (depth == 0) return;
+  const table sample = spread_sample(ctx, best->scenarios, rows_of_level(whole, 1));
+  for (; depth > 0; depth--) {
+    const size_t level = scope_begin(ctx), rows = rows_of_level(whole, depth);
+    const column_matrix matrix = {rows, sample.dim, sample.columns, data->matrix.factor};
+    for (bool tried = false, by_interior = false;
+         is_worth_solving(known, rows) && (!tried || by_interior != known->many_free);
+         tried = true) {
+      by_interior = known->many_free;
+      solve_level(hinge_model_new(data, risk, matrix, rescaled(ctx, sample.prob, rows), JITTERS[0]),
+                  known, NULL);
+    }
+    scope_end(ctx, level);
+  }
   scope_end(ctx, scope);
-  self->thinnings_left--;
-  return 2.5 * sqrt(center_free_variables(at) * (band / budget) * crossed);
 }
 
-// An answer may stray far from a good centre once or twice, until the rows in its way are added.
-static bool should_start_over(const finish *self, size_t strays) {
-  const bool poor_center = self->at->value - self->best->lower > 0.1 * center_spread(self->at);
-  return (strays > 2 || poor_center) && self->thinnings_left > 0 &&
-         self->rows > 8 * hinge_budget(self);
-}
-
-typedef struct {
-  bool fenced;     // the answer leans on the fence
-  double in_doubt; // the band that is needed, if this one proved far too narrow
-} band_outcome;
-
-// Adds rows and variables until none is wrong.
-static band_outcome solve_band(finish *self, double band, double fence) {
-  incumbent *best = self->best;
-  linear_center *at = self->at;
-  const size_t scope = scope_begin(best->task->ctx);
-  reduced_lp *program = reduced_lp_new(at->model, at->reference, fence);
-  add_band(program, at->model, at->center, band, band);
-  band_outcome outcome = {false, 0};
-  for (size_t wrong = 1, strays = 0; wrong > 0 && incumbent_may_spend(best, self->rows);) {
-    const reduced_answer *answer = reduced_lp_solve(program);
-    if (!answer) break;
-    const double value = center_try(at, answer->point, true);
-    raise_lower(self, answer);
-    if (incumbent_converged(best) || has_ties_to_break(self)) break;
-    const size_t hinges = reduced_lp_hinge_count(program);
-    wrong = add_crossings(program, at->model, at->center, at->trial, 20 + hinges / 2);
-    if ((double)wrong > greater((double)hinges, hinge_budget(self)) &&
-        should_start_over(self, ++strays)) {
-      outcome.in_doubt = greater(2 * (double)wrong, 4 * center_advance(at, value));
-      self->thinnings_left--;
-      break;
-    }
-    wrong += reduced_lp_price(program);
-    outcome.fenced = wrong == 0 && answer->fenced;
+static pilot first_pilot(const linear_table *table, const double *center, bool given) {
+  const problem *task = table->best->task;
+  const polyhedron *shape = &task->decisions->shape;
+  pilot known = {NEW(task->ctx, double, task->n), given ? (double)table->matrix.rows / GROWTH : 0,
+                 2, false};
+  for (size_t j = 0; j < task->n; j++) {
+    const double x = given ? center[j] : 0;
+    known.free += x > shape->lower[j] && x < shape->upper[j];
   }
-  scope_end(best->task->ctx, scope);
-  return outcome;
+  known.many_free = known.free > MOST_FREE;
+  // The simplex method is faster from few variables than from the centre.
+  if (given || known.many_free)
+    copy(known.x, center, task->n);
+  else
+    for (size_t j = 0; j < task->n; j++) known.x[j] = clamp(0, shape->lower[j], shape->upper[j]);
+  return known;
 }
 
-// The rows in doubt at a start that is as good as the optimum of `worth` random rows.
-static double first_band(const finish *self, double worth) {
-  const risk *measure = self->best->task->risk;
-  double steep_share = 0;
-  for (size_t t = 0; t < measure->count; t++) {
-    const double steepest = measure->terms[t]->slopes.high;
-    if (steepest > 0)
-      steep_share = greater(steep_share, lesser(0.25, self->at->model->total_slope / steepest));
-  }
-  return 1.5 * self->rows * sqrt(center_free_variables(self->at) * steep_share / worth);
-}
-
-// Ends when the gap is closed, nothing more can be done, or ties stand in the way.
-static void close_in(finish *self, const double *start, double worth) {
-  incumbent *best = self->best;
-  center_begin(self->at, start);
-  self->thinnings_left = 30;
-  const double every_row = self->rows * sqrt((double)best->task->risk->count);
-  double band = first_band(self, worth), fence = FIRST_FENCE;
-  while (!has_ties_to_break(self) && incumbent_may_spend(best, self->rows)) {
-    const double budget = hinge_budget(self);
-    band = lesser(band, every_row);
-    if (band > 2 * budget && self->thinnings_left > 0) {
-      band = thinned_step(self, band);
-      continue;
-    }
-    const band_outcome outcome = solve_band(self, clamp(band, budget / 2, 2 * budget), fence);
-    if (outcome.in_doubt > 0) {
-      band = outcome.in_doubt;
-      continue;
-    }
-    if (!outcome.fenced || incumbent_converged(best)) break;
-    fence *= FIRST_FENCE;
-    if (fence > WIDEST_FENCE)
-      fail(best->task->ctx, "The problem is unbounded: the risk falls without end as the decision "
-                            "grows. Give the variables finite bounds.");
+static void solve_hinges(linear_table *table, const hinge_risk *risk, double *center, bool given) {
+  incumbent *best = table->best;
+  context *ctx = best->task->ctx;
+  pilot known = first_pilot(table, center, given);
+  if (!given && risk->families > 0) solve_samples(table, risk, &known);
+  for (size_t attempt = 0; attempt < sizeof JITTERS / sizeof *JITTERS; attempt++) {
+    const size_t scope = scope_begin(ctx);
+    const level_outcome outcome = solve_level(
+        hinge_model_new(table, risk, table->matrix, best->scenarios->prob, JITTERS[attempt]),
+        &known, table);
+    scope_end(ctx, scope);
+    if (outcome == LEVEL_UNBOUNDED) fail_unbounded(ctx);
+    if (known.rows > 0) copy(center, known.x, best->task->n);
+    if (outcome != LEVEL_SOLVED || incumbent_converged(best)) return;
+    linear_table_rescale(table, known.x);
   }
 }
 
-// At a riskless decision, such as all cash, every row is in doubt. A little noise in the losses
-// orders them, and the cut that is best with the noise is still a cut without it.
-static void break_ties(finish *self) {
-  incumbent *best = self->best;
-  linear_model *model = self->at->model;
-  double *noise = NEW(best->task->ctx, double, model->rows);
-  for (size_t i = 0; i < model->rows; i++)
-    noise[i] = self->at->negligible * (stream_uniform(best->task->sampler->random) - 0.5);
-  self->ties_broken = true;
-  model->tie_break = noise;
-  close_in(self, best->point, self->rows / 4);
-  model->tie_break = NULL;
-  if (incumbent_may_spend(best, 2 * self->rows))
-    close_in(self, new_copy(best->task->ctx, self->at->center.point, best->task->n), self->rows);
+// The feasible point nearest to x, or if that cannot be found, one near it.
+static void make_feasible(const problem *task, double *x) {
+  double *nearest = new_copy(task->ctx, x, task->n);
+  if (task->decisions->project(task->decisions, nearest))
+    copy(x, nearest, task->n);
+  else
+    polyhedron_solve(task->ctx, &task->decisions->shape, NULL, NULL, x, NULL);
 }
 
-static void linear_finish(incumbent *best, const double *start, double worth) {
-  finish self = {.best = best, .at = center_new(best), .rows = (double)best->scenarios->rows};
-  close_in(&self, start, worth);
-  if (has_ties_to_break(&self) && incumbent_may_spend(best, 2 * self.rows)) break_ties(&self);
-  // A run that was cut short still has the cut at its centre.
-  const linear_model *model = self.at->model;
-  if (!isfinite(best->lower) && set_is_bounded(model->space))
-    incumbent_raise(
-        best, model->base_intercept + model->space->minimize(model->space, model->base_slope, NULL),
-        0);
-}
-
-void solve_linear(incumbent *best, double *x, bool given) {
+void solve_linear(incumbent *best, const double *start) {
   const problem *task = best->task;
-  double worth = (double)best->scenarios->rows / 4;
-  if (!given && task->risk->count > 0 && set_is_bounded(task->decisions)) worth = warm_up(best, x);
-  linear_finish(best, x, worth);
+  double *center = NEW(task->ctx, double, task->n);
+  if (start) copy(center, start, task->n);
+  make_feasible(task, center);
+  linear_table *table = linear_table_new(best, center);
+  hinge_risk risk;
+  if (task->cap_count == 0 && !task->log_shares && hinge_risk_new(task, &risk))
+    solve_hinges(table, &risk, center, start != NULL);
+  if (incumbent_may_spend(best, 3 * (double)table->matrix.rows)) solve_by_interior(table, center);
+  if (isfinite(best->upper - best->lower)) return;
+  // A run that was cut short still has a point, and the cut there.
+  make_feasible(task, center);
+  linear_certify_tangent(table, center);
 }

@@ -3,8 +3,8 @@
 
 #include "solver/table/incumbent.h"
 
-// Solves a linear cost on a polyhedron, with no ridge, from the decision x in the set, which is
-// overwritten. `given` says that x is thought to be near the optimum.
-void solve_linear(incumbent *best, double *x, bool given);
+// Solves a linear cost on a table, over a polyhedron with any bounds. `start` is a decision near
+// the optimum, which need not be feasible, or NULL.
+void solve_linear(incumbent *best, const double *start);
 
 #endif

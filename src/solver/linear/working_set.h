@@ -1,21 +1,17 @@
-// Which rows of a linear model get a hinge in the reduced linear program.
+// Which hinges the reduced program holds. The choice affects the speed alone.
 #ifndef SMDRISK_SOLVER_LINEAR_WORKING_SET_H
 #define SMDRISK_SOLVER_LINEAR_WORKING_SET_H
 
-#include "solver/linear/reduced_lp.h"
+#include "solver/linear/hinge_model.h"
 
-// The losses of every row at a point, and that point: decisions, then thresholds.
-typedef struct {
-  double *losses, *point;
-} position;
+// Adds the hinges nearest to their kinks at the centre: for a family whose thinner side has the
+// share s of the rows, `least` + `per_root` * sqrt(s) of them.
+void add_band(hinge_model *model, double least, double per_root);
 
-// Adds hinges for the `band` rows nearest to a change of piece at the model's centre. If that is
-// more than `most`, adds a random `most` of them, and a few farther ones, to stand for the rest.
-void add_band(reduced_lp *program, linear_model *model, position center, double band, double most);
-
-// Adds hinges for rows whose piece at `trial` is not yet in the program: at most `most`, and first
-// those that change soonest on the way from the centre. Returns how many there were in all.
-size_t add_crossings(reduced_lp *program, linear_model *model, position center, position trial,
+// Counts the hinges outside the set that have changed sides at `point`, whose losses are given. If
+// there are more than `ignored`, adds up to `most` of them, first those that change soonest on the
+// way from the centre, and then as many that have nearly changed.
+size_t add_crossings(hinge_model *model, const double *point, const double *losses, size_t ignored,
                      size_t most);
 
 #endif

@@ -1,0 +1,190 @@
+// The constants here affect the speed alone.
+#include "solver/linear/level.h"
+
+#include "kernel/array.h"
+#include "solver/interior/interior.h"
+#include "solver/linear/reduced.h"
+#include "solver/linear/working_set.h"
+
+// A step this many times longer than the point is checked against all rows before it is taken.
+static const double FAR_STEP = 1e6;
+
+typedef struct {
+  hinge_model *model;
+  pilot *known;
+  linear_table *table;
+  context *ctx;
+  basis at;
+  double *losses;
+  double least, per_root; // the band, as add_band() takes it
+  bool near_basis;        // the simplex method has little left to do
+  bool far_allowed;
+} level;
+
+// The error of an optimum of r random rows with f free variables puts about rows * sqrt(f s / r)
+// hinges on the wrong side, if the thinner side has the share s. A narrow band costs the
+// interior-point method a whole solve, and the simplex method a few steps.
+static void choose_band(level *self) {
+  const pilot *known = self->known;
+  const double rows = (double)self->model->matrix.rows,
+               families = (double)self->model->risk->families;
+  self->least =
+      known->rows > 0 ? (20 + (known->many_free ? 3 : 3) * known->free) / sqrt(families) : rows;
+  self->per_root =
+      known->rows > 0 ? (known->many_free ? 4 : 2) * rows * sqrt(known->free / known->rows) : 0;
+}
+
+static void start_from_center(level *self) {
+  const hinge_model *model = self->model;
+  copy(self->at.point, model->center, model->risk->shape.rows.columns);
+  memset(self->at.tight, 0, model->hinges + model->risk->shape.rows.rows);
+  self->near_basis = false;
+}
+
+// In the simplex method's multiplications, which are about four times as slow.
+static double interior_work(const dense_program *program) {
+  enum { ITERATIONS = 15, SLOWER = 4, PER_HINGE = 500 };
+  const double n = (double)program->variables, lines = (double)(program->hinges + program->rows);
+  const double order = lesser(n, lines);
+  return ITERATIONS * ((n * lines * order / 2 + order * order * order / 6) / SLOWER +
+                       lines * (4 * n + PER_HINGE));
+}
+
+// The simplex method takes about PIVOTS steps for each basic variable.
+static void limit_simplex(dense_program *program) {
+  enum { PIVOTS = 6, LEAST_BASIC = 30 };
+  const double work = interior_work(program), lines = (double)(program->hinges + program->rows);
+  double basic = LEAST_BASIC;
+  while (PIVOTS * basic * basic * (lines + 4 * basic) < work) basic *= 1.1;
+  program->most_basic = (size_t)basic;
+  program->most_work = 2 * work;
+}
+
+static void approach(level *self, reduced_program reduced) {
+  const hinge_model *model = self->model;
+  const size_t n = model->matrix.count;
+  const bool piloted = self->known->rows > 0;
+  double *unit = new_filled(self->ctx, (double)n, reduced.form->program.variables);
+  fill(unit, piloted ? 0.3 : 1, n);
+  const approach_plan plan = {unit, 0.1, self->table ? 1e-9 : 0.03, self->table != NULL};
+  interior_approach(self->ctx, reduced.form, plan, reduced.solution);
+}
+
+static dense_outcome run_simplex(level *self, reduced_program reduced) {
+  dense_program *program = &reduced.form->program;
+  program->reach = self->far_allowed ? INFINITY : FAR_STEP;
+  if (!self->near_basis && program->hinges > 0) limit_simplex(program);
+  return dense_solve(self->ctx, program, reduced.solution, true);
+}
+
+// Checks the point, or for a ray a point far along it, against every hinge.
+static size_t check_rows(level *self, reduced_program reduced, bool ray, size_t ignored) {
+  static const double RAY_LENGTH = 1e9;
+  hinge_model *model = self->model;
+  const size_t variables = reduced.form->program.variables;
+  if (model->working_count == model->hinges) return 0;
+  double *point = new_copy(self->ctx, self->at.point, variables);
+  const double length = ray ? RAY_LENGTH * greater(largest_size(reduced.solution.x, variables), 1) /
+                                  largest_size(reduced.solution.vertex, variables)
+                            : 0;
+  for (size_t j = 0; ray && j < variables; j++)
+    point[j] += length * reduced.solution.vertex[j] * reduced.form->unit[j];
+  hinge_model_losses(model, point, self->losses);
+  return add_crossings(model, point, self->losses, ray ? 0 : ignored,
+                       20 + model->working_count / 2);
+}
+
+typedef enum { ROUND_AGAIN, ROUND_SOLVED, ROUND_UNBOUNDED, ROUND_STOPPED } round_outcome;
+
+static void widen_band(level *self) {
+  self->least *= 2;
+  self->per_root *= 2;
+  add_band(self->model, self->least, self->per_root);
+  start_from_center(self);
+}
+
+static round_outcome interior_round(level *self, reduced_program reduced) {
+  const size_t held = self->model->working_count;
+  approach(self, reduced);
+  reduced_read(reduced, self->at);
+  // The simplex method mends a few wrong hinges faster than another approach.
+  const size_t few = self->table ? 10 + held / 200 : held / 8;
+  const size_t crossed = check_rows(self, reduced, false, self->table ? 0 : few);
+  if (crossed > held / 4)
+    widen_band(self);
+  else if (crossed > few)
+    start_from_center(self);
+  else
+    self->near_basis = true;
+  return self->near_basis && !self->table ? ROUND_SOLVED : ROUND_AGAIN;
+}
+
+static round_outcome simplex_round(level *self, reduced_program reduced) {
+  const size_t held = self->model->working_count, ignored = self->table ? 0 : held / 8;
+  const dense_outcome outcome = run_simplex(self, reduced);
+  if (outcome == DENSE_TOO_LARGE) {
+    self->known->many_free = true;
+    self->known->free = greater(self->known->free, (double)self->model->matrix.count / 2);
+    start_from_center(self);
+    return self->table ? ROUND_AGAIN : ROUND_STOPPED;
+  }
+  if (outcome != DENSE_OPTIMAL && outcome != DENSE_RAY) return ROUND_STOPPED;
+  reduced_read(reduced, self->at);
+  const size_t crossed = check_rows(self, reduced, outcome == DENSE_RAY, ignored);
+  if (outcome == DENSE_OPTIMAL && crossed <= ignored) {
+    if (self->table) reduced_certify(reduced, self->table);
+    return ROUND_SOLVED;
+  }
+  if (crossed == 0) {
+    if (self->far_allowed) return ROUND_UNBOUNDED;
+    self->far_allowed = self->near_basis = true;
+  } else if (outcome == DENSE_RAY || crossed > held) {
+    self->far_allowed = false;
+    widen_band(self);
+  }
+  return ROUND_AGAIN;
+}
+
+static double count_free(const level *self) {
+  const polyhedron *shape = &self->model->risk->shape;
+  double count = 1;
+  for (size_t j = 0; j < shape->rows.columns; j++) {
+    const double x = self->at.point[j];
+    count += x != 0 && x > shape->lower[j] && x < shape->upper[j];
+  }
+  return count;
+}
+
+level_outcome solve_level(hinge_model *model, pilot *known, linear_table *table) {
+  incumbent *best = model->table->best;
+  context *ctx = best->task->ctx;
+  const polyhedron *shape = &model->risk->shape;
+  const double rows = (double)model->matrix.rows, reserve = (double)best->scenarios->rows;
+  if (!incumbent_may_spend(best, 2 * rows + reserve)) return LEVEL_STOPPED;
+  level self = {.model = model,
+                .known = known,
+                .table = table,
+                .ctx = ctx,
+                .at = {NEW(ctx, double, shape->rows.columns),
+                       NEW(ctx, signed char, model->hinges + shape->rows.rows)},
+                .losses = NEW(ctx, double, model->matrix.rows)};
+  hinge_model_center(model, known->x);
+  choose_band(&self);
+  add_band(model, self.least, self.per_root);
+  start_from_center(&self);
+  round_outcome outcome = ROUND_AGAIN;
+  while (outcome == ROUND_AGAIN) {
+    const size_t scope = scope_begin(ctx);
+    const reduced_program reduced = reduced_new(model, self.at);
+    const bool by_interior = known->many_free && !self.near_basis && model->working_count > 0;
+    outcome = (by_interior ? interior_round : simplex_round)(&self, reduced);
+    scope_end(ctx, scope);
+    if (outcome == ROUND_AGAIN && !incumbent_may_spend(best, rows + reserve))
+      outcome = ROUND_STOPPED;
+  }
+  if (outcome != ROUND_SOLVED) return outcome == ROUND_UNBOUNDED ? LEVEL_UNBOUNDED : LEVEL_STOPPED;
+  copy(known->x, self.at.point, model->matrix.count);
+  known->rows = rows;
+  known->free = count_free(&self);
+  return LEVEL_SOLVED;
+}
