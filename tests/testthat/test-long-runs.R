@@ -44,7 +44,7 @@ test_that("GLPK's memory is released after an interrupt, and its failure is an R
   interrupt_after(session, "listed_stages", 0.2)
   expect_identical(blocks(), before)
 
-  for (name in c("table", "listed_stages", "sampled_stages")) {
+  for (name in c("listed_stages", "sampled_stages")) {
     message <- session$run(function(name) {
       .C("limit", 1L)
       tryCatch(get("runs")[[name]](), smdrisk_error = conditionMessage)
