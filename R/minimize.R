@@ -25,7 +25,8 @@
 #'
 #' @param problem A [stochastic_program()].
 #' @param tol The relative gap at which to stop: `upper - lower <= tol * max(|lower|, |upper|)`. By
-#'   default 1e-8 for an exact solve (0.005 without GLPK), and 0.02 otherwise. With `tol = 0` a
+#'   default 1e-8 for an exact solve, and 0.02 otherwise. Cutting planes without GLPK take 0.005.
+#'   With `tol = 0` a
 #'   sampled run spends all of `max_samples`, and an exact one goes on until only rounding is left.
 #' @param level The confidence level of sampled bounds, between 0 and 1. An exact solve has no use
 #'   for it, and warns. The level of a CVaR goes in [risk_cvar()].
@@ -66,7 +67,7 @@ minimize_risk <- function(problem, tol = NULL, level = 0.95, max_samples = Inf, 
   if (!missing(level)) warn_if_level_is_unused(control)
   if (!is.null(start)) control$start <- check_numbers(start, "start", problem$set$n)
   fit <- if (control$guarantee == "exact") {
-    solve_exact_within_reach(problem, control, control[["start"]])
+    solve_exact(problem, control, control[["start"]])
   } else {
     solve_by_sampling(problem, control)
   }
@@ -86,7 +87,7 @@ solver_control <- function(problem, tol = NULL, level = 0.95, max_samples = Inf,
   )
   wanted <- check_choice(guarantee, "guarantee", c("auto", "exact", "nonasymptotic", "asymptotic"))
   control$guarantee <- choose_guarantee(problem, wanted, control$max_samples)
-  control$tol <- check_number(tol %||% default_tol(control$guarantee), "tol", min = 0)
+  control$tol <- check_number(tol %||% default_tol(control$guarantee, problem), "tol", min = 0)
   control["report"] <- list(progress_reporter(
     check_flag(progress, "progress"), control$max_samples, control$max_time, frame
   ))
@@ -105,8 +106,17 @@ warn_if_level_is_unused <- function(control) {
   }
 }
 
-default_tol <- function(guarantee) {
-  if (guarantee != "exact") 0.02 else if (smdrisk_capabilities()$glpk) 1e-8 else 0.005
+default_tol <- function(guarantee, problem) {
+  if (guarantee != "exact") {
+    return(0.02)
+  }
+  # Cutting planes need GLPK to reach many digits, but a linear cost on a polyhedron does not.
+  linear <- problem$cost$kind == "linear" && problem$ridge == 0 && !has_ball(problem$set)
+  if (linear || smdrisk_capabilities()$glpk) 1e-8 else 0.005
+}
+
+has_ball <- function(set) {
+  set$kind == "ball" || any(vapply(set[["parts"]], has_ball, NA))
 }
 
 seconds_left <- function(control) {

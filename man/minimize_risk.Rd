@@ -21,7 +21,8 @@ minimize_risk(
 \item{problem}{A \code{\link[=stochastic_program]{stochastic_program()}}.}
 
 \item{tol}{The relative gap at which to stop: \verb{upper - lower <= tol * max(|lower|, |upper|)}. By
-default 1e-8 for an exact solve (0.005 without GLPK), and 0.02 otherwise. With \code{tol = 0} a
+default 1e-8 for an exact solve, and 0.02 otherwise. Cutting planes without GLPK take 0.005.
+With \code{tol = 0} a
 sampled run spends all of \code{max_samples}, and an exact one goes on until only rounding is left.}
 
 \item{level}{The confidence level of sampled bounds, between 0 and 1. An exact solve has no use

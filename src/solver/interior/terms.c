@@ -1,7 +1,7 @@
 // Which Newton term serves each term of a risk.
 #include "kernel/array.h"
 #include "oracle/row_weights.h"
-#include "solver/interior/term.h"
+#include "solver/interior/measure_terms.h"
 #include "solver/table/linear_table.h"
 
 static interior_term *of_hinges(context *ctx, hinge_form form, loss_table rows, size_t variables) {
@@ -26,6 +26,16 @@ static interior_term *choose_term(risk_term *source, loss_table rows, size_t var
   switch (source->kind) {
   case RISK_PIECEWISE:
     return pieces_term_new(source, rows);
+  case RISK_SEMIDEVIATION:
+    return semideviation_term_new(source, rows, variables);
+  case RISK_DISTORTION:
+    return distortion_term_new(source, rows, false);
+  case RISK_DRAWDOWN:
+    return drawdown_term_new(source, rows, variables);
+  case RISK_ENTROPIC:
+  case RISK_EVAR:
+  case RISK_SD:
+    return divergence_term_new(source, rows);
   default:
     fail(source->ctx, "This risk measure cannot be minimised exactly.");
   }
