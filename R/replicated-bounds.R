@@ -6,17 +6,18 @@ replicate_mean <- function(values, least_deviation) {
 }
 
 # `tables` were solved, and `batches` only evaluated, at one candidate. Stratified tables can all
-# agree and still be off by part of a row, so their spread counts as at least what one row moves:
-# for the gap, one row of one of the `factors` independent parts of a scenario.
+# agree and still be off by part of a row, so their spread counts as at least what one row moves
+# through the strongest of the `factors` independent parts of a scenario.
 round_certificate <- function(tables, batches, factors, share) {
-  deviation <- sqrt(mean(gather(batches, "deviation")^2))
+  strongest <- max(mean(gather(batches, "strongest")), 1 / sqrt(factors))
+  deviation <- strongest * sqrt(mean(gather(batches, "deviation")^2))
   values <- gather(batches, "value")
   value <- if (isTRUE(batches[[1]]$whole)) {
     list(mean = values, noise = 0, freedom = 1)
   } else {
     replicate_mean(values, deviation / mean(gather(batches, "rows")))
   }
-  gap <- replicate_mean(gather(tables, "gap"), deviation / (tables[[1]]$rows * sqrt(factors)))
+  gap <- replicate_mean(gather(tables, "gap"), deviation / tables[[1]]$rows)
   structure(
     list(value = value, gap = gap, excess = mean(gather(batches, "excess")), share = share),
     class = "smdrisk_round_bounds"
@@ -27,16 +28,6 @@ round_certificate <- function(tables, batches, factors, share) {
 bounds_at.smdrisk_round_bounds <- function(certificate, level) {
   error <- certificate$share * (1 - level) / 2
   unname(unlist(.Call(C_table_round_bounds, c(certificate, error = error))))
-}
-
-# Bounds that may spend only a `share` of the error probability.
-shared_certificate <- function(certificate, share) {
-  structure(list(whole = certificate, share = share), class = "smdrisk_shared_bounds")
-}
-
-#' @export
-bounds_at.smdrisk_shared_bounds <- function(certificate, level) {
-  bounds_at(certificate$whole, 1 - certificate$share * (1 - level))
 }
 
 # Fits of format 1 hold a descent's certificate, a lower estimate from each round, and an upper one.

@@ -50,7 +50,7 @@ list_scenarios <- function(sampler) {
 # Moves the candidate until every row of `data` is feasible, and leaves its losses there in
 # `run$loss`. That is NULL if the samples or the time ran out first. Rows that failed join every
 # later table.
-meet_rows <- function(run, data, plan, control) {
+meet_rows <- function(run, data, control) {
   run$loss <- NULL
   while (!is.null(run$candidate) && run$samples + nrow(data) <= control$max_samples) {
     pass <- table_losses(run$problem, run$candidate, data, seconds_left(control), may_fail = TRUE)
@@ -64,7 +64,8 @@ meet_rows <- function(run, data, plan, control) {
     run$hard <- unique(rbind(run$hard, data[worst, , drop = FALSE]))
     # The best plan so far was not checked on these rows, unless on the whole list.
     if (!isTRUE(run$best$checked)) run$best <- NULL
-    run <- solve_one_table(run, plan$rows, plan$each, control)
+    rows <- max(run$rows_behind, 2)
+    run <- solve_for_candidate(run, rows, 3 * (rows + nrow(run$hard)) * run$passes, control)
     if (nrow(run$hard) == before) break
   }
   run

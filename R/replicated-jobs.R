@@ -4,10 +4,14 @@
 run_table_jobs <- function(rows, work, shared, time_share, run, control) {
   if (!is.null(control$report)) control$report(run$samples, run$bounds[1], run$bounds[2])
   seconds <- time_share * seconds_left(control)
-  spread_over_workers(as.list(rows), work, c(shared, list(
+  shared <- c(shared, list(
     problem = run$problem, seconds = seconds_for_each(rows, seconds), deadline = now() + seconds,
     node = Sys.info()[["nodename"]]
-  )))
+  ))
+  if (length(rows) == 1) {
+    return(list(work(rows, shared)))
+  }
+  spread_over_workers(as.list(rows), work, shared)
 }
 
 # A job may use what those before it have left over, if it reads the caller's clock.
@@ -15,17 +19,17 @@ seconds_to_deadline <- function(shared) {
   if (identical(shared$node, Sys.info()[["nodename"]])) shared$deadline - now() else shared$seconds
 }
 
-table_losses <- function(problem, point, data, seconds, may_fail = FALSE) {
+table_losses <- function(problem, point, data, seconds, may_fail = FALSE, pooled = FALSE) {
   .Call(C_table_losses, list(
     problem = problem, x = point[seq_len(problem$set$n)], data = data, seconds = seconds,
-    may_fail = may_fail
+    may_fail = may_fail, pooled = pooled
   ))
 }
 
-score_losses <- function(problem, point, loss, prob = NULL, ceiling = Inf) {
+score_losses <- function(problem, point, loss, ceiling = NULL, data = NULL, prob = NULL) {
   .Call(C_score_losses, list(
     risk = problem$risk, ridge = problem$ridge, point = point, loss = loss, prob = prob,
-    ceiling = ceiling
+    data = data, ceiling = ceiling %||% Inf
   ))
 }
 
@@ -33,9 +37,12 @@ score_losses <- function(problem, point, loss, prob = NULL, ceiling = Inf) {
 judge_on_table <- function(rows, shared, data = draw_scenarios(problem$sampler, rows, TRUE)) {
   problem <- shared$problem
   pass <- table_losses(problem, shared$point, data, seconds_to_deadline(shared))
-  c(pass[c("samples", "lp_seconds")], rows = rows, if (!is.null(pass$loss)) {
-    score_losses(problem, shared$point, pass$loss, ceiling = shared$ceiling %||% Inf)
-  })
+  effort <- c(pass[c("samples", "lp_seconds")], rows = rows)
+  if (is.null(pass$loss)) {
+    return(effort)
+  }
+  score <- score_losses(problem, shared$point, pass$loss, shared$ceiling, data)
+  c(effort, if (is.null(shared$pool)) score else correct_by_pool(score, data, shared))
 }
 
 # Solves a fresh table from `shared$start`. If `shared$point` is given, `gap` is at least its excess
@@ -59,7 +66,8 @@ solve_table <- function(rows, shared) {
   list(
     rows = rows, samples = judged$samples + fit$samples, unbounded = isTRUE(fit[["unbounded"]]),
     lp_seconds = judged$lp_seconds + fit$lp_seconds, converged = isTRUE(fit$converged),
-    gap = (judged$value %||% Inf) - fit$lower, greatest = judged$greatest, value = fit$upper,
+    gap = (judged$value %||% Inf) - fit$lower, greatest = judged$greatest,
+    lower = fit$lower, first = c(fit$trace$upper, Inf)[1],
     point = if (is.finite(fit$upper)) unname(c(fit$solution, fit$thresholds))
   )
 }

@@ -5,84 +5,100 @@ least_round_samples <- 400
 least_tables <- 8
 least_batches <- 24
 most_table_rows <- 20000
+# Of a round's effort, what first goes to a better candidate.
+improving_share <- 0.28
 
-# The next round's `effort` in samples and its `share` of the error probability, with its tables:
-# their `count` and `rows`, the samples that `each` may take, and their accuracy.
-plan_table_round <- function(run, control) {
-  unspent <- control$max_samples - run$samples
-  in_time <- 0.9 * run$pace * seconds_left(control)
-  left <- floor(min(unspent, in_time))
-  # A pass over a whole list comes on top of the effort.
+samples_left <- function(run, control) {
+  floor(min(control$max_samples - run$samples, 0.95 * run$pace * seconds_left(control)))
+}
+
+limit_in_sight <- function(run, control) {
+  if (samples_left(run, control) < control$max_samples - run$samples) "time" else "samples"
+}
+
+# The next round's `effort` in samples, and its `share` of the error probability. A `decisive` one
+# is expected to end the run. It is `whole` if it passes over a whole list, on top of its effort.
+plan_round_effort <- function(run, control) {
+  left <- samples_left(run, control)
   listed <- NROW(run$listed$data)
   whole <- listed > 0 && listed <= if (run$may_fail) 0.7 * left else run$effort
-  if (whole) left <- left - listed
-  size <- plan_effort(run, control, left, if (whole) listed else 0)
-  # Without a tolerance, all rounds but the last only improve the candidate.
-  for_tables <- if (whole || !size$decisive) 0.7 else balanced_share(run)
-  count <- max(least_tables, ceiling(for_tables * size$effort / (run$passes * most_table_rows)))
-  rows <- max(2, floor(for_tables * size$effort / (count * run$passes)))
-  share <- if (size$last) 1 else if (size$decisive) 1 / 2 else 1 / 50
-  c(size, table_accuracy(run, size$effort), list(
-    whole = whole, count = count, rows = rows, planned = floor(for_tables * size$effort / count),
-    # A table that is cut short has a far weaker bound, so each has passes to spare.
-    each = floor(0.9 * size$effort / count), share = share * run$unspent,
-    limit = if (in_time < unspent) "time" else "samples"
+  reserve <- if (whole) listed else 0
+  left <- left - reserve
+  growth <- growth_to_converge(run, control)
+  decisive <- isTRUE(growth <= 15)
+  effort <- ceiling(if (decisive) max(growth, 2) * run$effort else min(12 * run$effort, left / 12))
+  last <- left - reserve <= if (decisive) 2 * effort else 20 * run$effort
+  share <- if (last) 1 else if (!decisive) 1 / 50 else if (run$rounds == 0) 1 / 5 else 1 / 2
+  list(
+    effort = if (last) left else effort, last = last, decisive = decisive || last, whole = whole,
+    reserve = reserve, share = share * run$unspent, limit = limit_in_sight(run, control)
+  )
+}
+
+# By how much the effort must grow, if the gap falls as 1 / effort and the noise as its root.
+growth_to_converge <- function(run, control) {
+  if (!has_tolerance(control) || is.null(run$parts)) {
+    return(if (has_tolerance(control) && run$rounds == 0) 4 else Inf)
+  }
+  wanted <- 0.8 * allowed_gap(control, run$value, run$value)
+  ((run$parts$noise + sqrt(run$parts$noise^2 + 4 * wanted * run$parts$gap)) / (2 * wanted))^2
+}
+
+# Adds the round's tables: their `count` and `rows`, and the accuracy of their solves.
+plan_tables <- function(run, plan, effort) {
+  # A table that is cut short has a far weaker bound, so each has passes to spare.
+  spare <- min(0.9 * run$passes / (run$passes + 5), 0.55)
+  share <- if (plan$whole) spare else min(balanced_share(run), spare)
+  count <- max(least_tables, ceiling(share * effort / (run$passes * most_table_rows)))
+  rows <- max(2, floor(share * effort / (count * run$passes)))
+  noise <- (run$parts$noise %||% 0) * sqrt(run$effort / plan$effort)
+  c(plan, list(
+    count = count, rows = rows, abs_tol = max(0.25 * run$gap_scale / rows, 0.05 * noise)
   ))
 }
 
-# A `decisive` round is expected to end the run.
-plan_effort <- function(run, control, left, reserve) {
-  growth <- if (run$rounds == 0) 2 else 6
-  decisive <- FALSE
-  if (has_tolerance(control) && is.finite(run$width)) {
-    needed <- 1.3 * (run$width / allowed_gap(control, run$value, run$value))^2
-    decisive <- isTRUE(needed <= 2 * growth)
-    if (decisive) growth <- max(needed, 2)
-  }
-  effort <- ceiling(min(growth * run$effort, if (decisive) Inf else left / 4))
-  last <- effort < max(least_round_samples, if (run$rounds > 0) 1.5 * run$effort) ||
-    3 * effort + reserve > left
-  list(effort = if (last) left else effort, last = last, decisive = decisive || last)
-}
-
-# The width is about gap + noise, with the gap falling as 1 / (the samples in tables) and the noise
-# as 1 / sqrt(the other samples). This share for the tables makes it least.
+# The share for the tables that makes the sum of the gap and the noise least.
 balanced_share <- function(run) {
-  if (!is.finite(run$width)) {
+  if (is.null(run$parts)) {
     return(0.5)
   }
-  shares <- seq(0.3, 0.65, 0.05)
-  shares[which.min(run$unit_gap / shares + run$unit_noise / sqrt((1 - shares) / 4))]
+  shares <- seq(0.25, 0.7, 0.05)
+  shares[which.min(run$parts$gap / (2 * shares) + run$parts$noise / sqrt(8 * (1 - shares)))]
 }
 
-# What a table's solve leaves open adds to the width.
-table_accuracy <- function(run, effort) {
-  if (is.finite(run$width)) {
-    list(tol = 1e-8, abs_tol = 0.04 * run$width * sqrt(run$effort / effort))
-  } else {
-    list(tol = 1e-4, abs_tol = 0)
-  }
-}
-
-# Takes the candidate, and all that the next plan needs, from a round.
-learn_from_round <- function(run, plan, tables, batches, certificate) {
+# The objective is convex, so the mean of the solutions is at least as good as the average one. The
+# candidate keeps the weight of the rows that it came from.
+learn_from_tables <- function(run, tables) {
+  rows <- tables[[1]]$rows
   points <- Filter(length, lapply(tables, `[[`, "point"))
-  # The objective is convex, so the mean solution is at least as good as the average one.
-  if (length(points) > 0) run$candidate <- Reduce(`+`, points) / length(points)
-  passes <- gather(tables, "samples") / plan$rows
+  if (length(points) > 0) {
+    kept <- if (run$settled && !run$may_fail) run$rows_behind^2 else 0
+    kept <- kept / (kept + (rows * length(points))^2)
+    solution <- Reduce(`+`, points) / length(points)
+    run$candidate <- if (kept > 0) solution + kept * (run$candidate - solution) else solution
+    run$rows_behind <- rows * length(points) + kept * run$rows_behind
+  }
+  passes <- gather(tables, "samples") / rows
   run$passes <- max(3, mean(ifelse(gather(tables, "converged"), passes, 1.3 * passes)))
-  run$width <- Inf
-  if (!is.null(certificate)) {
-    # As if the whole effort had gone to each part, at two standard errors.
+  run$tables <- run$tables + length(tables)
+  run
+}
+
+# The `parts` of the width, each at two standard errors, as if the tables had had half the samples.
+learn_from_round <- function(run, plan, tables, batches, certificate) {
+  run$parts <- NULL
+  if (is.finite(certificate$gap$noise %||% Inf)) {
     gap <- certificate$gap$mean + 2 * certificate$gap$noise + certificate$excess
-    run$unit_gap <- gap * sum(gather(tables, "samples")) / plan$effort
-    run$unit_noise <- 4 * certificate$value$noise * sqrt(sum(gather(batches, "rows")) / plan$effort)
-    run$width <- 2 * run$unit_gap + sqrt(2) * run$unit_noise
+    solved <- sum(gather(tables, "samples"))
+    share <- if (plan$whole) 0.5 else solved / (solved + sum(gather(batches, "rows")))
+    run$parts <- list(
+      gap = gap * 2 * share, noise = 4 * certificate$value$noise * sqrt(2 * (1 - share))
+    )
     run$value <- certificate$value$mean
   }
+  run$pool_paid <- pool_has_paid(batches) %||% run$pool_paid
   run$effort <- plan$effort
   run$unspent <- run$unspent - plan$share
   run$rounds <- run$rounds + 1
-  run$tables <- run$tables + plan$count
-  run
+  learn_from_tables(run, tables)
 }

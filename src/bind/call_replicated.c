@@ -1,80 +1,66 @@
 // The steps of a run on sampled tables, between its exact solves.
 #include "bind/build.h"
 #include "bound/student.h"
-#include "kernel/array.h"
 #include "lp/lp.h"
+#include "solver/replicated/replicated.h"
 
-#include <float.h>
-
-static const double QUICK_SECONDS = 0.01;
-
-// The `loss` of the decision `x` in each row of `data`. With `may_fail`, a row that leaves it no
-// feasible second stage gets a positive `violation`, and is no error. If time runs out first, there
-// are only `samples` and `lp_seconds`.
+// The `loss` of the decision `x` in each row of `data`. With `may_fail`, each row has a `violation`
+// too. With `pooled`, there is a `pool` of their vertices if the cost has any. If time runs out
+// first, there are only `samples` and `lp_seconds`.
 ROUTINE(table_losses) {
-  enum { BATCH = 64 };
-  problem *task = build_problem(ctx, args);
-  const double *x = doubles_field(ctx, args, "x", task->n);
+  const problem *task = build_problem(ctx, args);
   const table *data = build_table(ctx, args);
   if (data->dim != task->sampler->dim) fail(ctx, "The scenarios have the wrong width.");
-  const bool may_fail = flag_field(ctx, args, "may_fail");
-  double *loss = NEW(ctx, double, data->rows), *violation = NEW(ctx, double, data->rows);
-  row_buffer rows = row_buffer_new(ctx, data->dim);
-  size_t done = 0;
-  // Batches grow only while they are quick, so that hard solves keep to the deadline.
-  for (size_t batch = 1; done < data->rows && !out_of_time(ctx);) {
-    const size_t count = fewer(batch, data->rows - done);
-    size_t order[BATCH];
-    double factor[BATCH];
-    const double *direction[BATCH];
-    bool infeasible[BATCH] = {false};
-    for (size_t k = 0; k < count; k++) order[k] = done + k;
-    table_gather(data, order, count, row_buffer_reserve(ctx, &rows, count));
-    const double started = clock_seconds();
-    cost_evaluate(task->cost, x, rows.rows, count,
-                  (cost_values){.value = loss + done,
-                                .factor = factor,
-                                .direction = direction,
-                                .infeasible = may_fail ? infeasible : NULL});
-    for (size_t k = 0; k < count; k++, done++)
-      if (infeasible[k]) violation[done] = greater(loss[done], DBL_MIN);
-    if (clock_seconds() - started < QUICK_SECONDS) batch = fewer(2 * batch, BATCH);
-  }
+  double *loss = NEW(ctx, double, data->rows);
+  double *violation = flag_field(ctx, args, "may_fail") ? NEW(ctx, double, data->rows) : NULL;
+  const bool pooled = flag_field(ctx, args, "pooled") && !violation && task->cost->scenario_slope;
+  pool_builder builder = pooled ? pool_builder_new(task->cost) : (pool_builder){0};
+  const size_t done = table_losses(task->cost, doubles_field(ctx, args, "x", task->n), data, loss,
+                                   violation, pooled ? &builder : NULL);
   SEXP out = record_begin();
   record_number(out, "samples", (double)done);
   record_number(out, "lp_seconds", lp_seconds(ctx));
-  if (done == data->rows) {
-    record_doubles(out, "loss", loss, done);
-    record_doubles(out, "violation", violation, done);
-  }
+  if (done < data->rows) return record_end(out);
+  record_doubles(out, "loss", loss, done);
+  if (violation) record_doubles(out, "violation", violation, done);
+  if (builder.pool.count > 0)
+    record_doubles(out, "pool", builder.planes, builder.pool.count * (data->dim + 1));
   return record_end(out);
 }
 
-// The terms of the objective at `point`, whose decision has these losses: their mean, standard
-// deviation and greatest value, and their mean excess over `ceiling`.
+ROUTINE(pool_losses) {
+  const table *data = build_table(ctx, args);
+  const size_t width = data->dim + 1, count = field_length(args, "pool") / width;
+  if (count == 0) fail(ctx, "The pool is empty.");
+  double *loss = NEW(ctx, double, data->rows);
+  const vertex_pool pool = {data->dim, count, doubles_field(ctx, args, "pool", count * width)};
+  pool_losses(ctx, pool, data, loss);
+  SEXP out = record_begin();
+  record_doubles(out, "loss", loss, data->rows);
+  return record_end(out);
+}
+
+// The objective at `point`, whose decision has these losses. `data` holds their rows, if needed.
 ROUTINE(score_losses) {
   const risk *measure = build_risk(ctx, list_field(ctx, args, "risk"));
   const size_t count = field_length(args, "loss"), size = field_length(args, "point");
-  if (count == 0 || size < measure->dim) fail(ctx, "There is nothing to score.");
+  const table rows =
+      has_field(args, "data")
+          ? *build_table(ctx, args)
+          : (table){.rows = count, .prob = optional_doubles(ctx, args, "prob", count)};
+  if (count == 0 || rows.rows != count || size < measure->dim) fail(ctx, "Nothing can be scored.");
   const double *point = doubles_field(ctx, args, "point", size);
-  const table masses = {.rows = count, .prob = optional_doubles(ctx, args, "prob", count)};
-  const double ceiling = number_field(ctx, args, "ceiling");
-  double *terms = NEW(ctx, double, count);
-  risk_evaluate(measure, point + size - measure->dim, doubles_field(ctx, args, "loss", count),
-                count, terms, NEW(ctx, double, count), NEW(ctx, double, (count * measure->dim)));
-  careful_sum mean = {0};
-  double excess = 0, variance = 0;
-  for (size_t k = 0; k < count; k++) careful_add(&mean, table_mass(&masses, k) * terms[k]);
-  for (size_t k = 0; k < count; k++) {
-    excess += table_mass(&masses, k) * greater(terms[k] - ceiling, 0);
-    variance += table_mass(&masses, k) * (terms[k] - mean.sum) * (terms[k] - mean.sum);
-  }
-  const double ridge = number_field(ctx, args, "ridge") * ctx->simd->dot(point, point, size);
+  const loss_score score =
+      score_losses(measure, point + size - measure->dim, doubles_field(ctx, args, "loss", count),
+                   &rows, number_field(ctx, args, "ceiling"));
+  const double ridge = number_field(ctx, args, "ridge");
   SEXP out = record_begin();
-  record_number(out, "value", mean.sum + ridge);
-  record_number(out, "deviation", sqrt(variance));
-  record_number(out, "greatest", ctx->simd->extremes(terms, count).greatest);
-  record_number(out, "excess", excess);
+  record_number(out, "value",
+                score.mean + (ridge > 0 ? ridge * ctx->simd->dot(point, point, size) : 0));
+  record_number(out, "deviation", score.deviation);
+  record_number(out, "greatest", score.greatest);
+  record_number(out, "excess", score.excess);
+  record_number(out, "strongest", score.strongest);
   return record_end(out);
 }
 

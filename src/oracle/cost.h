@@ -41,6 +41,9 @@ struct cost {
   cost_limits (*derive_limits)(const cost *self, set *decisions, const sampler *scenarios);
   // NULL, or narrows the errors of later evaluations. Returns false if it cannot.
   bool (*tighten)(cost *self);
+  // NULL unless the cost is convex in xi too. Writes a subgradient in xi, at the scenario that was
+  // evaluated last, which must have been feasible at this x.
+  void (*scenario_slope)(const cost *self, const double *x, double *slope);
   // What the user states, or NULL. Every evaluation is checked against it.
   const interval *stated_range;
   const double *stated_lipschitz; // n bounds on the sizes of the gradient's entries

@@ -2,6 +2,7 @@
 
 #include "kernel/array.h"
 #include "lp/check.h"
+#include "oracle/kept_basis.h"
 #include "oracle/scaled_stage.h"
 
 // Each cap is this much above the last: few are needed, and none hides the costs before it.
@@ -9,7 +10,8 @@ static const double CAP_GROWTH = 0x1p8;
 
 struct second_stage {
   scaled_stage *stage;
-  lp_pair pair; // in the scaled units
+  kept_basis *kept; // NULL where GLPK does all the work
+  lp_pair pair;     // in the scaled units
   double *duals;
   double cap_factor; // on the stage's first cap
 };
@@ -18,6 +20,7 @@ second_stage *second_stage_new(context *ctx, const two_stage *data, bool elastic
   second_stage *self = NEW(ctx, second_stage, 1);
   scaled_stage *stage = scaled_stage_new(ctx, data, elastic);
   *self = (second_stage){.stage = stage,
+                         .kept = elastic ? NULL : kept_basis_new(ctx, &stage->scaled),
                          .pair = lp_pair_new(ctx, stage->rows, stage->scaled.rows.columns),
                          .duals = NEW(ctx, double, stage->rows),
                          .cap_factor = 1};
@@ -26,6 +29,7 @@ second_stage *second_stage_new(context *ctx, const two_stage *data, bool elastic
 
 void second_stage_watch(second_stage *self, stage_part part, size_t place) {
   scaled_stage_watch(self->stage, part, place);
+  if (part == PART_RECOURSE) self->kept = NULL;
 }
 
 bool second_stage_tighten(second_stage *self) {
@@ -51,8 +55,24 @@ static stage_answer answer_of_pair(second_stage *self, bool passed) {
   return (stage_answer){upper * unit, passed ? self->pair.lower * unit : -INFINITY, self->duals};
 }
 
+size_t second_stage_memory(const two_stage *data) {
+  return data->recourse.rows + data->recourse.columns + sizeof(size_t);
+}
+
+// The scenario's ticket follows GLPK's basis in its memory, and need not be aligned.
+static bool solve_from_kept_basis(second_stage *self, unsigned char *memory) {
+  if (!memory) return kept_basis_solve(self->kept, NULL, &self->pair);
+  size_t ticket = 0;
+  memory += self->stage->rows + self->stage->columns;
+  memcpy(&ticket, memory, sizeof ticket);
+  const bool solved = kept_basis_solve(self->kept, &ticket, &self->pair);
+  memcpy(memory, &ticket, sizeof ticket);
+  return solved;
+}
+
 static lp_outcome solve_by_simplex(second_stage *self, stage_request request) {
   scaled_stage *stage = self->stage;
+  if (self->kept && solve_from_kept_basis(self, request.basis)) return LP_OPTIMAL;
   lp *program = scaled_stage_program(stage);
   if (request.basis && request.basis[0]) lp_load_basis(program, request.basis);
   lp_outcome outcome = lp_solve(program, (lp_method){.dual = true,

@@ -8,7 +8,7 @@
 typedef struct second_stage second_stage;
 
 typedef struct {
-  // NULL, or as lp_save_basis() has it: where to start, unless it is 0, and then where it ended.
+  // NULL, or second_stage_memory() bytes, 0 at first, that tell where this scenario last ended.
   unsigned char *basis;
   bool timed; // stops at the deadline
   // The caller uses the `bound`, so huge costs may be capped. And it can move x by a rounding
@@ -24,6 +24,7 @@ typedef struct {
   const double *duals;
 } stage_answer;
 
+size_t second_stage_memory(const two_stage *data);
 // It reads `data` at each solve. An `elastic` one minimises the violation of the rows instead.
 second_stage *second_stage_new(context *ctx, const two_stage *data, bool elastic);
 // Names a number that may differ from one solve to the next. Call it before the first.

@@ -12,7 +12,9 @@ typedef struct {
   cost base;
   two_stage now;   // the program in the current scenario
   double **target; // where in `now` each entry of a scenario goes
+  random_entries random;
   bool random_bounds;
+  const double *duals; // of the last solve
   second_stage *cheapest, *least_violation;
   double *priced_size; // work space for subtract_prices()
   row_buffer gradients;
@@ -127,6 +129,7 @@ static void solve_scenario(staged_cost *self, const double *x, const double *xi,
     out.infeasible[k] = true;
     fill(gradient, 0, base->n);
   }
+  self->duals = answer.duals;
   subtract_prices(self, answer.duals, gradient);
   out.value[k] = isfinite(answer.bound) && out.error ? answer.bound : answer.value;
   if (out.error) out.error[k] = answer.value - answer.bound;
@@ -141,6 +144,11 @@ static void evaluate(cost *base, const double *x, block xi, size_t count, cost_v
     out.direction[k] = gradient;
     out_of_time(base->ctx);
   }
+}
+
+static void scenario_slope(const cost *base, const double *x, double *slope) {
+  const staged_cost *self = (const staged_cost *)base;
+  two_stage_slope(base->ctx, &self->now, x, self->duals, self->random, slope);
 }
 
 static bool tighten(cost *base) {
@@ -172,6 +180,7 @@ static void aim_entries(staged_cost *self, const size_t *part, const size_t *pla
       fail(ctx, "A random entry lies outside the two-stage program.");
     self->target[e] = own[part[e]] + place[e];
     self->random_bounds |= part[e] == PART_LOWER || part[e] == PART_UPPER;
+    if (!is_convex_in((stage_part)part[e])) self->base.scenario_slope = NULL;
     second_stage_watch(self->cheapest, (stage_part)part[e], place[e]);
     second_stage_watch(self->least_violation, (stage_part)part[e], place[e]);
   }
@@ -187,10 +196,12 @@ cost *cost_two_stage(context *ctx, two_stage program, size_t dim, const size_t *
                                  .dim = dim,
                                  .evaluate = evaluate,
                                  .tighten = tighten,
-                                 .memory_size = rows + program.recourse.columns,
+                                 .scenario_slope = scenario_slope,
+                                 .memory_size = second_stage_memory(&program),
                                  .least_block = 1,
                                  .slow = true},
                         .now = program,
+                        .random = {dim, part, place},
                         .target = NEW(ctx, double *, dim),
                         .priced_size = NEW(ctx, double, n),
                         .gradients = row_buffer_new(ctx, n)};

@@ -27,4 +27,15 @@ typedef struct {
 cost *cost_two_stage(context *ctx, two_stage program, size_t dim, const size_t *part,
                      const size_t *place);
 
+typedef struct {
+  size_t count;
+  const size_t *part, *place;
+} random_entries;
+
+// Whether the cost is convex in the numbers of this part.
+bool is_convex_in(stage_part part);
+// Writes its slope in each entry, all of which must be of such parts, given the rows' multipliers.
+void two_stage_slope(context *ctx, const two_stage *program, const double *x, const double *duals,
+                     random_entries random, double *slope);
+
 #endif

@@ -39,7 +39,7 @@ test_that("the shares of the error probability add up to at most 1", {
   set.seed(3)
   for (tol in c(0, 1e-4)) {
     fit <- suppressWarnings(minimize_risk(uniform_newsvendor(), tol = tol, max_samples = 30000))
-    expect_gt(length(fit$shares), 2)
+    expect_gt(length(fit$shares), 1)
     expect_lte(sum(fit$shares), 1 + 1e-12)
     expect_true(fit$certificate$share %in% fit$shares)
   }

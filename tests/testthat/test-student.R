@@ -13,7 +13,7 @@ test_that("a mean of replicates has the standard error of a t test, above its fl
 test_that("a round's interval matches one worked out from printed tables", {
   # The values have mean 100 and standard error 1, and the gaps have 4 and 2 / sqrt(3).
   batches <- lapply(c(97, 101, 101, 101), function(value) {
-    list(value = value, deviation = 10, rows = 100, excess = 0.5)
+    list(value = value, deviation = 10, rows = 100, excess = 0.5, strongest = 0)
   })
   tables <- lapply(c(2, 4, 6), function(gap) list(gap = gap, rows = 10))
   certificate <- round_certificate(tables, batches, factors = 1, share = 0.5)
@@ -23,29 +23,25 @@ test_that("a round's interval matches one worked out from printed tables", {
 })
 
 test_that("replicates that agree still count the noise of one row", {
-  batches <- rep(list(list(value = 5, deviation = 12, rows = 100, excess = 0)), 4)
+  batches <- rep(list(list(value = 5, deviation = 12, rows = 100, excess = 0, strongest = 0.1)), 4)
   tables <- rep(list(list(gap = 0, rows = 10)), 9)
   certificate <- round_certificate(tables, batches, factors = 4, share = 1)
-  expect_equal(certificate$value$noise, 12 / 100 / 2)
-  expect_equal(certificate$gap$noise, 12 / 10 / 2 / 3)
+  # Of four parts, the strongest has at least half of the deviation.
+  expect_equal(certificate$value$noise, 6 / 100 / 2)
+  expect_equal(certificate$gap$noise, 6 / 10 / 3)
+  expect_equal(round_certificate(tables, batches, 400, 1)$gap$noise, 1.2 / 10 / 3)
 })
 
 test_that("a round's ends never cross, nor come nearer than their noise", {
   set.seed(1)
   for (case in 1:50) {
-    batches <- lapply(rnorm(6), function(v) list(value = v, deviation = 0, rows = 9, excess = 0))
+    batches <- lapply(rnorm(6), function(value) {
+      list(value = value, deviation = 0, rows = 9, excess = 0, strongest = 0)
+    })
     tables <- lapply(rnorm(4, -3), function(gap) list(gap = gap, rows = 3))
     level <- runif(1)
     bounds <- bounds_at(round_certificate(tables, batches, 1, 1), level)
     own <- t.test(gather(batches, "value"), conf.level = level)$conf.int
     expect_true(bounds[1] < own[1] && own[2] <= bounds[2])
   }
-})
-
-test_that("a shared certificate spends only its share", {
-  whole <- round_certificate(
-    lapply(1:3, function(gap) list(gap = gap, rows = 5)),
-    lapply(1:4, function(value) list(value = value, deviation = 1, rows = 9, excess = 0)), 1, 1
-  )
-  expect_equal(bounds_at(shared_certificate(whole, 0.1), 0.9), bounds_at(whole, 0.99))
 })

@@ -1,0 +1,72 @@
+#include "kernel/array.h"
+#include "solver/replicated/replicated.h"
+
+#include <float.h>
+
+enum { LARGEST_BATCH = 64 };
+// Batches grow only while they take less than this, so that a slow callback keeps to the deadline.
+static const double QUICK_SECONDS = 0.01;
+
+size_t table_losses(cost *loss, const double *x, const table *data, double *value,
+                    double *violation, pool_builder *builder) {
+  context *ctx = loss->ctx;
+  row_buffer rows = row_buffer_new(ctx, data->dim);
+  size_t done = 0;
+  for (size_t batch = 1; done < data->rows && !out_of_time(ctx);) {
+    const size_t count = fewer(batch, data->rows - done);
+    size_t order[LARGEST_BATCH];
+    double factor[LARGEST_BATCH];
+    const double *direction[LARGEST_BATCH];
+    bool infeasible[LARGEST_BATCH] = {false}, late = false;
+    for (size_t k = 0; k < count; k++) order[k] = done + k;
+    table_gather(data, order, count, row_buffer_reserve(ctx, &rows, count));
+    const double started = clock_seconds();
+    cost_evaluate(loss, x, rows.rows, count,
+                  (cost_values){.value = value + done,
+                                .factor = factor,
+                                .direction = direction,
+                                .infeasible = violation ? infeasible : NULL,
+                                .late = &late});
+    if (late) break;
+    if (builder) pool_offer(builder, loss, x, rows.rows[0], value[done]);
+    for (size_t k = 0; k < count; k++, done++)
+      if (violation && infeasible[k]) violation[done] = greater(value[done], DBL_MIN);
+    if (!builder && clock_seconds() - started < QUICK_SECONDS)
+      batch = fewer(2 * batch, LARGEST_BATCH);
+  }
+  return done;
+}
+
+// `weighted` holds each row's probability times its term, less their mean and over their deviation.
+static double correlation(const table *data, const double *entry, const double *weighted) {
+  double mean = 0, variance = 0, covariance = 0;
+  for (size_t k = 0; k < data->rows; k++) mean += table_mass(data, k) * (entry[k] - entry[0]);
+  for (size_t k = 0; k < data->rows; k++) {
+    const double away = entry[k] - entry[0] - mean;
+    variance += table_mass(data, k) * away * away;
+    covariance += weighted[k] * away;
+  }
+  return variance > 0 ? covariance / sqrt(variance) : 0;
+}
+
+loss_score score_losses(const risk *measure, const double *y, const double *loss, const table *data,
+                        double ceiling) {
+  context *ctx = measure->ctx;
+  const size_t count = data->rows;
+  double *terms = NEW(ctx, double, count), *work = NEW(ctx, double, count);
+  risk_evaluate(measure, y, loss, count, terms, work, NEW(ctx, double, (count * measure->dim)));
+  careful_sum mean = {0};
+  for (size_t k = 0; k < count; k++) careful_add(&mean, table_mass(data, k) * terms[k]);
+  loss_score score = {.mean = mean.sum, .greatest = ctx->simd->extremes(terms, count).greatest};
+  for (size_t k = 0; k < count; k++) {
+    score.excess += table_mass(data, k) * greater(terms[k] - ceiling, 0);
+    work[k] = table_mass(data, k) * (terms[k] - mean.sum);
+    score.deviation += work[k] * (terms[k] - mean.sum);
+  }
+  score.deviation = sqrt(score.deviation);
+  if (!(score.deviation > 0)) return score;
+  for (size_t k = 0; k < count; k++) work[k] /= score.deviation;
+  for (size_t e = 0; e < data->dim; e++)
+    score.strongest = greater(score.strongest, fabs(correlation(data, data->columns[e], work)));
+  return score;
+}
