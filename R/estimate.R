@@ -13,6 +13,7 @@
 #' | the risk rests on fewer than 10 rows, as a 5% CVaR of 150 does | there is a warning. |
 #' | it rests on fewer than 4 | only `upper` gives it an upper end. |
 #' | the losses are all equal | only `lower` and `upper` give it ends. |
+#' | the greatest losses suggest that the risk is infinite | there is a warning. |
 #' | the risk holds [risk_worst()] | only `upper` gives it an upper end. |
 #'
 #' [risk_drawdown()] is refused, because the drawdowns along a path are not independent.

@@ -81,11 +81,14 @@ scant_tail_note <- paste0(
 
 # A thin tail has bounds that are wide enough to speak for themselves.
 warn_of_tails <- function(study) {
+  for (column in study$columns) {
+    heavy <- heavy_tail_note(column$sorted, study$risk, column$range[2])
+    if (!is.null(heavy)) {
+      return(warn(heavy, class = "smdrisk_heavy_tail"))
+    }
+  }
   if (!study$thin && study$tail_rows < ample_tail_rows) {
-    warn(
-      scant_tail_note, " Draw more losses, or state their range.",
-      class = "smdrisk_thin_tail"
-    )
+    warn(scant_tail_note, " Draw more losses, or state their range.", class = "smdrisk_thin_tail")
   }
 }
 

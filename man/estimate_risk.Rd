@@ -35,6 +35,7 @@ both intervals.\tabular{ll}{
    the risk rests on fewer than 10 rows, as a 5\% CVaR of 150 does \tab there is a warning. \cr
    it rests on fewer than 4 \tab only \code{upper} gives it an upper end. \cr
    the losses are all equal \tab only \code{lower} and \code{upper} give it ends. \cr
+   the greatest losses suggest that the risk is infinite \tab there is a warning. \cr
    the risk holds \code{\link[=risk_worst]{risk_worst()}} \tab only \code{upper} gives it an upper end. \cr
 }
 

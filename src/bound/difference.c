@@ -1,5 +1,6 @@
 #include "bound/difference.h"
 
+#include "bound/far_tail.h"
 #include "bound/linearised.h"
 #include "kernel/array.h"
 
@@ -10,6 +11,11 @@ enum { ROWS_FOR_A_LEAST_LOSS = 10 };
 
 static bool is_worst_loss(const risk_term *term) {
   return term->kind == RISK_WORST;
+}
+
+// The entropic risk, the EVaR and a distortion may weigh a rare loss without limit.
+static bool weighs_far_tail(const risk_term *term) {
+  return term->kind != RISK_PIECEWISE && !is_worst_loss(term) && term->traits.monotone;
 }
 
 static interval seen_in(const loss_sample *sample) {
@@ -67,12 +73,20 @@ static difference by_bands(const risk *measure, const loss_sample *first, const 
   return (difference){paired_lower(measure, closed(ctx, first), closed(ctx, second), spent), spent};
 }
 
+static double beyond_the_draws(const risk *measure, const loss_sample *sample) {
+  for (size_t t = 0; sample && t < measure->count; t++)
+    if (weighs_far_tail(measure->terms[t]))
+      return far_tail_allowance(measure, sample->sorted, sample->count, sample->range.high);
+  return 0;
+}
+
 static difference by_moments(const risk *measure, const loss_sample *first,
                              const loss_sample *second, loss_study study) {
   const error_shares spent = {.claim = study.error / (double)study.claims};
   // Constant losses have no scale by which to judge what was not drawn.
   if (is_constant(first) && is_constant(second)) return (difference){-INFINITY, spent};
-  return (difference){linearised_lower(measure, first, second, spent.claim), spent};
+  const double lower = linearised_lower(measure, first, second, spent.claim);
+  return (difference){lower - beyond_the_draws(measure, second), spent};
 }
 
 static double size_of(const risk *measure, const loss_sample *sample) {
@@ -105,7 +119,7 @@ double tail_rows(const risk *measure, const double *loss, size_t count) {
   double tail = thinnest_tail(measure), *weights = NEW(measure->ctx, double, count);
   for (size_t t = 0; t < measure->count; t++) {
     risk_term *term = measure->terms[t];
-    if (term->kind == RISK_PIECEWISE || is_worst_loss(term) || !term->traits.monotone) continue;
+    if (!weighs_far_tail(term)) continue;
     if (term->kind == RISK_EVAR) tail = lesser(tail, exp(-term->parameter));
     term->support(term, (loss_table){loss, NULL, count}, weights);
     tail = lesser(tail, 1 / (largest_size(weights, count) * (double)count));

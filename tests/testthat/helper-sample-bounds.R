@@ -31,7 +31,7 @@ crossing_chance <- function(floors) {
   1 - sum(alive)
 }
 
-# The lower bound from a bet on rows that have this mean, variance, depth and floor. `width` and
+# The lower bound from a bet on rows that have this mean, deviation, depth and floor. `width` and
 # `rise` are the spans of F and of the risk over the ranges.
 plain_bet <- function(rows, n, error, width, rise = width) {
   least <- min(0.7, 4 * sqrt(width / rise / n)) / width
@@ -41,14 +41,20 @@ plain_bet <- function(rows, n, error, width, rise = width) {
     reach <- stakes / (1 + gain) * rows$depth
     usable <- stakes * (guess - rows$floor) <= 1 & reach < 1
     penalty <- (-log1p(-reach[usable]) - reach[usable]) / rows$depth^2
-    sum(exp(n * (log1p(gain[usable]) - penalty * rows$variance))) / 24
+    sum(exp(n * (log1p(gain[usable]) - penalty * rows$deviation^2))) / 24
   }
   excess <- function(guess) min(wealth(guess) * error, 2) - 1
   uniroot(excess, c(rows$floor, rows$mean), tol = 1e-13)$root
 }
 
 plain_rows <- function(x, floor) {
-  list(mean = mean(x), variance = mean((x - mean(x))^2), depth = mean(x) - min(x), floor = floor)
+  deviation <- sqrt(mean((x - mean(x))^2))
+  list(mean = mean(x), deviation = deviation, depth = mean(x) - min(x), floor = floor)
+}
+
+plain_worst <- function(cases) {
+  worst <- list(mean = min, deviation = max, depth = max, floor = min)
+  Map(function(f, name) f(vapply(cases, `[[`, 0, name)), worst, names(worst))
 }
 
 plain_student <- function(x, error) {

@@ -91,6 +91,7 @@ test_that("the bounds of section 4 follow their formulas", {
   margins <- interval_margins(odd, stages = 4, confine = TRUE, level = 0.9)
   theta <- margins$thetas
   expect_close(8 * exp(1 - theta[2]) + sum(exp(-theta[-2]^2 / 4)), 0.1)
+  expect_close(8 * exp(1 - theta[2]), 0.1 / 4)
   confined <- plain_stages(odd, 4, theta[2])
   expect_equal(stage_plan(odd, stages = 4, confine = TRUE, level = 0.9), confined)
   noise <- 0.7 / sqrt(confined$samples[4])

@@ -96,14 +96,38 @@ test_that("the bet on a CVaR takes the worst case over the thresholds that the b
   own <- sort(losses)[2000]
   bound <- function(rows_at, end) {
     cases <- lapply(c(own, box), function(t) plain_rows(rows_at(t, losses), rows_at(t, end)))
-    worst <- list(mean = min, variance = max, depth = max, floor = min)
-    plain_bet(Map(function(f, name) f(gather(cases, name)), worst, names(worst)), 4000, 0.025, 2, 1)
+    plain_bet(plain_worst(cases), 4000, 0.025, 2, 1)
   }
   f <- function(t, z) t + 2 * pmax(z - t, 0)
   tangent <- function(t, z) f(own, z) + (t - own) * (1 - 2 * (z > own))
   expect_close(
     ends_of(losses, risk_cvar(tail = 0.5), 0.9, 0, 1),
     c(bound(tangent, 0), -bound(function(t, z) -f(t, z), 1))
+  )
+})
+
+test_that("the bet on two CVaRs moves each threshold twice as far, and averages", {
+  set.seed(9)
+  a <- rbeta(4000, 2, 2)
+  b <- 0.8 * a + runif(4000, 0, 0.1)
+  f <- function(t, z) t + 2 * pmax(z - t, 0)
+  thresholds <- function(z) {
+    box <- lapply(plain_sides(z, 0:1, 0.025 / 4), function(s) plain_value_at_risk(s$z, s$p, 0.5))
+    c(sort(z)[2000], unlist(box))
+  }
+  t <- thresholds(a)
+  s <- thresholds(b)
+  unmoved <- function(x, y) f(t[1], x) - f(s[1], y)
+  worst_of <- function(ends, change) {
+    rows <- function(end, x, y) unmoved(x, y) + 2 * change(end, x, y)
+    cases <- lapply(ends, function(end) plain_rows(rows(end, a, b), rows(end, 0, 1)))
+    unlist(plain_worst(cases))
+  }
+  worst <- worst_of(t, function(end, x, y) (end - t[1]) * (1 - 2 * (x > t[1]))) +
+    worst_of(s, function(end, x, y) f(s[1], y) - f(end, y))
+  expect_close(
+    at_least_of(cbind(a, b), risk_cvar(tail = 0.5), lower = 0, upper = 1),
+    plain_bet(as.list(worst / 2), 4000, 0.025, 4, 2)
   )
 })
 
@@ -117,7 +141,8 @@ test_that("asymptotic bounds have their worked values", {
   for (losses in list(skewed, rep(1:0, c(31, 269)) + c(1, numeric(299)))) {
     expect_close(ends_of(losses, risk_mean(), 0.9), worked(losses, function(z, p) z))
     expect_close(ends_of(losses, cvar10, 0.9), worked(losses, cvar_tangent))
-    expect_close(ends_of(losses, risk_entropic(0.2), 0.9), worked(losses, function(z, p) {
+    far <- c(0, far_tail_allowance(sort(losses), risk_entropic(0.2)))
+    expect_close(ends_of(losses, risk_entropic(0.2), 0.9) - far, worked(losses, function(z, p) {
       mass <- sum(p * exp(0.2 * z))
       (log(mass) + exp(0.2 * z) / mass - 1) / 0.2
     }))
@@ -203,9 +228,10 @@ test_that("a scant tail warns, and equal losses are bounded only by what is stat
   expect_warning(estimate_risk(losses, cvar10), "fewer than 10 rows", class = "smdrisk_warning")
   expect_warning(compare_risks(cbind(losses, 0), cvar10), "fewer than 10 rows")
   expect_warning(estimate_risk(rep(0:3, c(74, 74, 36, 16)), risk_evar(0.05)), "fewer than 10")
+  expect_warning(estimate_risk(qt(ppoints(5000), 2), risk_evar()), class = "smdrisk_heavy_tail")
   expect_silent(estimate_risk(c(losses, 0), cvar10))
   expect_silent(estimate_risk(losses, cvar10, lower = -9, upper = 9))
-  expect_identical(ends_of(losses, risk_entropic(5))[2], Inf)
+  expect_identical(ends_of(losses, risk_distortion(function(u) pmin(50 * u, 1)))[2], Inf)
   expect_identical(ends_of(numeric(200), cvar10), c(-Inf, Inf))
   expect_identical(ends_of(numeric(200), cvar10, lower = 0), c(0, Inf))
   expect_identical(ends_of(numeric(200), risk_sd()), c(0, Inf))
@@ -220,6 +246,10 @@ test_that("one table with its rows in another order never has another optimum", 
       table <- sampler_table(returns[rows, ])
       minimize_risk(stochastic_program(cost_linear(-1), set_simplex(4), table, risk), tol = 0)
     })
+    expect_identical(compare_optima(fits)$p.value, 1)
+    # Saved fits of format 1 have bounds with no allowance for rounding.
+    fits[[1]]$certificate <- exact_certificate(fits[[1]]$value, fits[[1]]$value)
+    fits[[2]]$certificate <- exact_certificate(fits[[2]]$value, fits[[2]]$value)
     expect_identical(compare_optima(fits)$p.value, 1)
   }
 })
