@@ -106,7 +106,7 @@ void symmetric_add_rows(symmetric *self, const double *const *rows, size_t lengt
 }
 
 // Factors `width` columns from `left` on, as whole columns, which the kernels can stream.
-// inverse_pivot holds the first diagonal until it is replaced.
+// inverse_pivot holds the least pivot that counts, until it is replaced.
 static void factor_panel(symmetric *self, size_t left, size_t width) {
   const size_t height = self->order - left, stride = height | 1;
   double *panel = self->work, weights[PANEL];
@@ -121,7 +121,7 @@ static void factor_panel(symmetric *self, size_t left, size_t width) {
       weights[e] = -earlier[e][0];
     }
     self->ctx->simd->rows_add(column, earlier, k, weights, height - k);
-    const double factor = *inverse = column[0] > LOST_PIVOT * *inverse ? 1 / sqrt(column[0]) : 0;
+    const double factor = *inverse = column[0] > *inverse ? 1 / sqrt(column[0]) : 0;
     column[0] = 0;
     for (size_t i = 1; i < height - k; i++) column[i] *= factor;
   }
@@ -130,9 +130,10 @@ static void factor_panel(symmetric *self, size_t left, size_t width) {
       symmetric_row(self, left + i)[left + k] = panel[k * stride + i];
 }
 
-void symmetric_factor(symmetric *self) {
+void symmetric_factor(symmetric *self, double least_pivot) {
   for (size_t j = 0; j < self->order; j++)
-    self->inverse_pivot[j] = fabs(symmetric_row(self, j)[j] *= 1 + RIDGE);
+    self->inverse_pivot[j] =
+        greater(least_pivot, LOST_PIVOT) * fabs(symmetric_row(self, j)[j] *= 1 + RIDGE);
   for (size_t left = 0; left < self->order; left += PANEL) {
     const size_t width = fewer(PANEL, self->order - left);
     double *top = symmetric_row(self, left);

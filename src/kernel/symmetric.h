@@ -29,7 +29,8 @@ void symmetric_add_rows(symmetric *self, const double *const *rows, size_t lengt
 
 // Replaces the matrix, which is positive semidefinite to rounding, by its factor L. An unknown
 // whose diagonal entry is infinite, or whose row depends on the earlier ones, is 0 in every solve.
-void symmetric_factor(symmetric *self);
+// That is so if its pivot is rounding, or at most the share `least_pivot` of its diagonal entry.
+void symmetric_factor(symmetric *self, double least_pivot);
 // Solve L u = x and L'u = x, in place. One after the other, they solve with the matrix.
 void symmetric_forward(const symmetric *self, double *x);
 void symmetric_backward(const symmetric *self, double *x);

@@ -3,13 +3,13 @@
 #include "kernel/symmetric.h"
 #include "lp/lp.h"
 #include "set/dense_form.h"
+#include "set/dual_bound.h"
 #include "set/dual_newton.h"
 
 // With more rows, GLPK's sparse method is the faster, where the build has it.
 enum { MOST_DENSE_ROWS = 40 };
 static const lp_method ACCURATE = {.tolerance = 1e-10};
-// The share of the largest slope below which a reduced cost is the solver's error, and the share of
-// its terms by which a point of GLPK's may miss a row.
+// The share of its terms by which a point of GLPK's may miss a row.
 static const double SOLVER_ERROR = 1e-9;
 
 typedef struct {
@@ -56,8 +56,7 @@ static double minimize(set *base, const double *slope, double *argmin) {
   if (outcome == LP_INFEASIBLE) fail(base->ctx, "The set is empty: its constraints conflict.");
   if (argmin) base->ctx->simd->clip(argmin, self->vertex, 0, base->lower, base->upper, base->n);
   if (outcome == LP_UNBOUNDED) return -INFINITY;
-  return set_dual_bound(base, slope, self->multipliers, self->vertex,
-                        SOLVER_ERROR * largest_size(slope, base->n));
+  return set_dual_bound(base, slope, self->multipliers, self->vertex, self->unit);
 }
 
 static void load_program(polytope *self) {
@@ -107,6 +106,7 @@ static void narrow_by_row(entries row, double sign, double side, double *lower, 
 // Marks most of the variables that lie along a line of the set, which spares each two programs.
 // They are the free ones whose column the other free ones span, so that its leverage is below 1.
 static bool *find_lines(const polytope *self) {
+  static const double DEPENDENT_ROW = 1e-12; // a share of its length that is rounding
   context *ctx = self->base.ctx;
   const size_t n = self->base.n;
   bool *on_line = NEW(ctx, bool, n);
@@ -118,7 +118,7 @@ static bool *find_lines(const polytope *self) {
   const dense_form *form = dense_form_new(ctx, &self->base.shape, self->unit, 0);
   symmetric *gram = symmetric_new(ctx, rows);
   symmetric_add_rows(gram, form->program.columns, rows, is_free, n);
-  symmetric_factor(gram);
+  symmetric_factor(gram, DEPENDENT_ROW);
   for (size_t j = 0; j < n; j++) {
     symmetric_forward(gram, form->columns[j]);
     on_line[j] = is_free[j] > 0 && ctx->simd->dot(form->columns[j], form->columns[j], rows) < 0.5;
@@ -146,8 +146,7 @@ static void find_box(polytope *self, double *lower, double *upper) {
       if (isfinite(*end)) continue;
       out_of_time(ctx);
       slope[j] = sign;
-      const double least = minimize(&self->base, slope, NULL);
-      *end = sign * (least - SOLVER_ERROR * fabs(least));
+      *end = sign * minimize(&self->base, slope, NULL);
       slope[j] = 0;
     }
   }

@@ -100,25 +100,3 @@ double chord_reach(set *self, const double *from, norm measure) {
   scope_end(self->ctx, scope);
   return lesser(measure == NORM_L1 ? greatest : sqrt(greatest), box_reach(self, from, measure));
 }
-
-double set_dual_bound(const set *self, const double *slope, const double *multipliers,
-                      const double *x, double noise) {
-  const size_t scope = scope_begin(self->ctx);
-  const polyhedron *shape = &self->shape;
-  double *reduced = new_copy(self->ctx, slope, self->n);
-  careful_sum bound = {0};
-  for (size_t i = 0; i < shape->rows.rows; i++) {
-    const double term = least_product(multipliers[i], shape->row_lower[i], shape->row_upper[i]);
-    if (!isfinite(term)) continue;
-    careful_add(&bound, term);
-    entries_add(reduced, -multipliers[i], sparse_row(&shape->rows, i));
-  }
-  bool bounded = true;
-  for (size_t j = 0; j < self->n; j++) {
-    const double term = least_product(reduced[j], self->lower[j], self->upper[j]);
-    bounded &= isfinite(term) || fabs(reduced[j]) <= noise;
-    careful_add(&bound, isfinite(term) ? term : reduced[j] * x[j]);
-  }
-  scope_end(self->ctx, scope);
-  return bounded ? bound.sum : -INFINITY;
-}

@@ -65,9 +65,5 @@ line distance_chord(double from, double low, double high);
 // A `reach` from the box alone, and one that also uses `minimize`.
 double box_reach(set *self, const double *from, norm measure);
 double chord_reach(set *self, const double *from, norm measure);
-// A lower bound on slope'x over `shape`, from any multipliers of its rows (weak duality).
-// Where the set is unbounded, a reduced cost below `noise` counts as rounding, and is taken at `x`.
-double set_dual_bound(const set *self, const double *slope, const double *multipliers,
-                      const double *x, double noise);
 
 #endif

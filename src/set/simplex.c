@@ -1,7 +1,7 @@
 // {x : sum(x) = total, lower <= x <= upper}, where it is bounded.
 #include "kernel/array.h"
 #include "kernel/select.h"
-#include "set/set.h"
+#include "set/dual_bound.h"
 
 #include <float.h>
 
@@ -77,7 +77,7 @@ static bool project(set *base, double *x) {
 static double minimize(set *base, const double *slope, double *argmin) {
   const simplex *self = (simplex *)base;
   for (size_t j = 0; j < base->n; j++) self->work[j] = -slope[j];
-  const double price = -upper_quantile(base->ctx, self->work, self->room, base->n, self->slack);
+  double price = -upper_quantile(base->ctx, self->work, self->room, base->n, self->slack);
   if (argmin) {
     double left = self->slack;
     for (size_t j = 0; j < base->n; j++) left -= slope[j] < price ? self->room[j] : 0;
@@ -87,7 +87,7 @@ static double minimize(set *base, const double *slope, double *argmin) {
       argmin[j] = slope[j] < price ? base->upper[j] : base->lower[j] + share;
     }
   }
-  return set_dual_bound(base, slope, &price, base->lower, 0);
+  return set_dual_bound(base, slope, &price, base->lower, NULL);
 }
 
 // Without its upper bounds, the set has the vertices lower + slack * e[j].

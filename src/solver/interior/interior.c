@@ -213,6 +213,7 @@ static bool solve_once(interior_solve *self) {
       self->own[k++] = NEW(task->ctx, double, self->sums[s].terms[t]->domain.rows.columns);
   const size_t scope = scope_begin(task->ctx);
   const interior_program program = {.table = self->table->matrix,
+                                    .prob = self->rows.prob,
                                     .shape = task->decisions->shape,
                                     .caps = task->cap_count,
                                     .sums = self->sums,

@@ -70,7 +70,7 @@ static void add_mapped(curvature *hessian, row_map *map, const void *data, const
 
 newton *newton_new(context *ctx, column_matrix table, size_t variables, const entries *rows,
                    size_t count, bool wide) {
-  const size_t capacity = wide ? 0 : fewer(count, variables);
+  const size_t capacity = wide || count == 0 ? 0 : 1;
   newton *self = NEW(ctx, newton, 1);
   *self = (newton){
       .hessian = {NEW(ctx, double, table.rows), 0, add_outer, add_cross, add_own, add_mapped},
@@ -119,12 +119,10 @@ static void choose_weights(newton *self) {
     self->weight[i] = stiff ? matching : 1 / compliance;
     if (stiff) self->stiff[self->stiff_count++] = i;
   }
-  // Only dependent rows can outnumber the variables. Those left over are enforced by a penalty.
-  while (self->stiff_count > self->capacity) {
-    static const double PENALTY_RATIO = 1e8;
-    const size_t i = self->stiff[--self->stiff_count];
-    self->weight[i] = 1 / greater(self->compliance[i], 1 / (PENALTY_RATIO * self->weight[i]));
-  }
+  if (self->stiff_count <= self->capacity) return;
+  self->capacity = fewer(2 * self->stiff_count, self->count);
+  self->images = NEW(self->ctx, double, (self->capacity * self->variables));
+  self->complement = symmetric_new(self->ctx, self->capacity);
 }
 
 static void add_weighted_rows(newton *self) {
@@ -160,6 +158,10 @@ static double share_left(const newton *self, size_t i) {
   return 1 - self->weight[i] * self->compliance[i];
 }
 
+// A row that keeps less than this share of its length beside the earlier ones repeats them. Its
+// multiplier would grow without end, on rounding alone.
+static const double DEPENDENT_ROW = 1e-11;
+
 static void factor_complement(newton *self) {
   const size_t scope = scope_begin(self->ctx), n = self->variables, count = self->stiff_count;
   const double **images = NEW(self->ctx, const double *, count);
@@ -175,7 +177,7 @@ static void factor_complement(newton *self) {
   for (size_t s = 0; s < count; s++)
     symmetric_row(self->complement, s)[s] +=
         self->compliance[self->stiff[s]] / share_left(self, self->stiff[s]);
-  symmetric_factor(self->complement);
+  symmetric_factor(self->complement, DEPENDENT_ROW);
   scope_end(self->ctx, scope);
 }
 
@@ -185,7 +187,7 @@ static void factor_tall(newton *self) {
     symmetric_row(self->matrix, j)[j] += self->stiffness[j];
   choose_weights(self);
   add_weighted_rows(self);
-  symmetric_factor(self->matrix);
+  symmetric_factor(self->matrix, 0);
   factor_complement(self);
 }
 
@@ -203,8 +205,7 @@ static void solve_tall(newton *self, double *b, double *e) {
   symmetric_backward(self->matrix, b);
   for (size_t i = 0; i < self->count; i++)
     e[i] = self->weight[i] * (entries_dot(self->rows[i], b) - e[i]);
-  for (size_t s = 0; s < self->stiff_count; s++)
-    e[self->stiff[s]] = rest[s] / share_left(self, self->stiff[s]);
+  for (size_t s = 0; s < self->stiff_count; s++) e[self->stiff[s]] += rest[s];
 }
 
 // With M the table over E, the matrix is M diag(1 / stiffness) M' + diag(1 / H, compliance).
@@ -224,7 +225,7 @@ static void factor_wide(newton *self) {
     for (size_t k = 0; k <= i; k++) row[m + k] = entries_dot(self->rows[k], scaled);
     row[m + i] += self->compliance[i];
   }
-  symmetric_factor(self->matrix);
+  symmetric_factor(self->matrix, 0);
   scope_end(self->ctx, scope);
 }
 

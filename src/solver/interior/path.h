@@ -17,6 +17,7 @@ typedef struct {
 // All is borrowed. Arrays over the decision have table.count numbers.
 typedef struct {
   column_matrix table;
+  const double *prob; // of its rows, or NULL
   polyhedron shape;
   size_t caps;
   const term_sum *sums;     // the objective, and then the caps

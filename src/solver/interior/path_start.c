@@ -146,7 +146,7 @@ static void place_rows(central_path *self, const interval *within, const double 
 
 static void start_duals(central_path *self) {
   const interior_program *program = self->program;
-  const pairs bounds = self->bounds.pairs, caps = self->cap_pairs;
+  const pairs bounds = self->bounds.pairs;
   double sum = 0, count = 0;
   for (size_t k = 0; k < self->term_count; k++) {
     sum += pairs_sum(self->terms[k].term->pairs, (step_lengths){0, 0});
@@ -159,11 +159,25 @@ static void start_duals(central_path *self) {
     if (self->bounds.item[k] >= self->variables)
       self->price[self->bounds.item[k] - self->variables] -= self->bounds.sign[k] * bounds.dual[k];
   }
-  for (size_t c = 0; c < self->caps; c++) {
-    caps.dual[c] = self->price[self->rows + 1 + c];
-    caps.dual[self->caps + c] = GREATEST_PRICE * caps.dual[c];
-    caps.slack[c] = program->sums[1 + c].scale;
-    caps.slack[self->caps + c] = caps.slack[c] / GREATEST_PRICE;
+}
+
+// A cap with room to spare starts at a low price.
+static void start_caps(central_path *self) {
+  const interior_program *program = self->program;
+  const pairs caps = self->cap_pairs;
+  self->price[self->rows] = 1;
+  for (size_t c = 0, e = self->caps; c < self->caps; c++, e++) {
+    const term_sum *sum = program->sums + 1 + c;
+    double room = sum->limit - self->ctx->simd->dot(sum->cost, self->value, self->n);
+    for (size_t t = 0; t < sum->count; t++) {
+      risk_term *source = sum->terms[t]->source;
+      const loss_table z = {self->losses, program->prob, program->table.rows};
+      room -= source->weight * source->support(source, z, self->weights).value;
+    }
+    caps.slack[c] = greater(room, sum->scale);
+    caps.dual[c] = self->price[self->rows + 1 + c] = program->sums[0].scale / caps.slack[c];
+    caps.slack[e] = sum->scale / GREATEST_PRICE;
+    caps.dual[e] = program->sums[0].scale / caps.slack[e];
   }
 }
 
@@ -179,12 +193,11 @@ central_path *path_new(context *ctx, const interior_program *program) {
   self->bounds = bound_pairs_new(ctx, 2 * self->items);
   self->logs = bound_pairs_new(ctx, self->n);
   self->cap_pairs = pairs_new(ctx, 2 * self->caps);
-  for (size_t s = 0; s <= self->caps; s++)
-    self->price[self->rows + s] = program->sums[0].scale / program->sums[s].scale;
   interval *within = NEW(ctx, interval, self->variables);
   double *unit = NEW(ctx, double, self->variables);
   place_decision(self, within, unit);
   matrix_times(ctx, program->table, self->value, self->losses);
+  start_caps(self);
   start_terms(self, within, unit);
   place_rows(self, within, unit);
   start_duals(self);

@@ -3,8 +3,9 @@
 #include "kernel/array.h"
 #include "oracle/row_weights.h"
 
+#include "set/dense_form.h"
+#include "set/dual_bound.h"
 #include "solver/interior/term.h"
-#include "solver/table/linear_table.h"
 
 typedef struct {
   interior_term base;
@@ -156,6 +157,18 @@ static bool refine(interior_term *base, term_vector at) {
   return find_pieces((pieces *)base, at.z, at.y, 0);
 }
 
+static double least_over_domain(const pieces *self, sized_sum *slopes) {
+  context *ctx = self->base.ctx;
+  const polyhedron *shape = &self->base.source->domain;
+  const size_t dim = shape->rows.columns;
+  double *slope = NEW(ctx, double, dim), *multipliers = NEW(ctx, double, shape->rows.rows);
+  for (size_t d = 0; d < dim; d++) slope[d] = slopes[d].sum;
+  polyhedron_solve(ctx, shape, NULL, slope, new_copy(ctx, self->at.y, dim), multipliers);
+  return dual_bound((dual_setting){shape, shape->lower, shape->upper, NULL, NULL, self->at.y},
+                    slopes, multipliers)
+      .value;
+}
+
 // Any mix of a row's pieces lies below their greatest. The thresholds are then at their worst.
 static double mix_pieces(interior_term *base, loss_table z, double *q) {
   const pieces *self = (pieces *)base;
@@ -182,7 +195,7 @@ static double mix_pieces(interior_term *base, loss_table z, double *q) {
       tilt[d] = (sized_sum){tilt[d].sum + term, tilt[d].size + fabs(term)};
     }
   }
-  constant += least_over_polyhedron(base->ctx, &source->domain, tilt, self->at.y);
+  constant += least_over_domain(self, tilt);
   scope_end(base->ctx, scope);
   return constant;
 }

@@ -2,6 +2,7 @@
 
 #include "kernel/array.h"
 #include "kernel/select.h"
+#include "set/dual_bound.h"
 
 bool hinge_risk_new(const problem *task, hinge_risk *out) {
   context *ctx = task->ctx;
@@ -127,8 +128,8 @@ dual_point hinge_model_dual(const hinge_model *self, const size_t *listed, const
   for (size_t t = 0; t < self->risk->terms; t++) {
     const double y = point[n + t];
     const interval bounds = {self->risk->shape.lower[n + t], self->risk->shape.upper[n + t]};
-    const sized_sum least = least_over(slopes[t], y, fabs(y), bounds);
-    constant = (sized_sum){constant.sum + least.sum, constant.size + slopes[t].size * fabs(y)};
+    const lower_estimate least = least_over(slopes[t], slopes[t].size, y, fabs(y), bounds);
+    constant = (sized_sum){constant.sum + least.value, constant.size + slopes[t].size * fabs(y)};
   }
   return (dual_point){weights, constant, NULL, NULL};
 }

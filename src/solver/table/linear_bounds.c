@@ -3,96 +3,16 @@
 #include "kernel/array.h"
 #include "lp/check.h"
 #include "set/dense_form.h"
+#include "set/dual_bound.h"
 #include "solver/table/linear_table.h"
 
 #include <float.h>
 
-// A solver cannot bring a reduced cost nearer to 0 than this share of its terms.
-static const double ZERO_SLOPE = 0x1p-44;
 // A row counts as met within this share of its terms, and a cap within the second.
 static const double ROW_TOLERANCE = 1e-11, CAP_TOLERANCE = 1e-9;
 
 static sized_sum exactly(double value) {
   return (sized_sum){value, fabs(value)};
-}
-
-sized_sum least_over(sized_sum slope, double x, double reach, interval bounds) {
-  if (fabs(slope.sum) <= ZERO_SLOPE * slope.size) {
-    const double way = lesser(reach, slope.sum > 0 ? x - bounds.low : bounds.high - x);
-    const double rounding =
-        (slope.sum == 0 ? 0 : fabs(slope.sum) * way) + SUM_ROUNDING * slope.size * fabs(x);
-    return (sized_sum){slope.sum * x - rounding, rounding};
-  }
-  const double end = slope.sum > 0 ? bounds.low : bounds.high;
-  const double rounding = SUM_ROUNDING * slope.size * fabs(end);
-  return (sized_sum){slope.sum * end - rounding, rounding};
-}
-
-// The same for slope * v - share * log(v). The least slope that rounding allows is the worst.
-static sized_sum least_with_log(sized_sum slope, double share, interval bounds) {
-  const double least = slope.sum - SUM_ROUNDING * slope.size;
-  const double v = clamp(least > 0 ? share / least : INFINITY, bounds.low, bounds.high);
-  if (!isfinite(v)) return (sized_sum){-INFINITY, 0};
-  const double rounding = SUM_ROUNDING * share * fabs(log(v));
-  return (sized_sum){least * v - share * log(v) - rounding,
-                     rounding + SUM_ROUNDING * slope.size * v};
-}
-
-// Subtracts the rows from the slopes, and returns what their sides add. Multipliers that lean on a
-// missing side are set to 0.
-static sized_sum price_rows(const polyhedron *shape, double *multipliers, sized_sum *slopes) {
-  careful_sum sum = {0};
-  double size = 0;
-  for (size_t i = 0; i < shape->rows.rows; i++) {
-    const double term = least_product(multipliers[i], shape->row_lower[i], shape->row_upper[i]);
-    if (!isfinite(term)) multipliers[i] = 0;
-    if (multipliers[i] == 0) continue;
-    careful_add(&sum, term);
-    size += fabs(term);
-    const entries row = sparse_row(&shape->rows, i);
-    for (size_t e = 0; e < row.count; e++) {
-      slopes[row.index[e]].sum -= multipliers[i] * row.value[e];
-      slopes[row.index[e]].size += fabs(multipliers[i] * row.value[e]);
-    }
-  }
-  return (sized_sum){sum.sum, size};
-}
-
-double least_over_polyhedron(context *ctx, const polyhedron *shape, sized_sum *slopes,
-                             const double *x) {
-  const size_t n = shape->rows.columns;
-  double *slope = NEW(ctx, double, n), *multipliers = NEW(ctx, double, shape->rows.rows);
-  for (size_t j = 0; j < n; j++) slope[j] = slopes[j].sum;
-  if (shape->rows.rows > 0)
-    polyhedron_solve(ctx, shape, NULL, slope, new_copy(ctx, x, n), multipliers);
-  const sized_sum sides = price_rows(shape, multipliers, slopes);
-  double least = sides.sum - SUM_ROUNDING * sides.size;
-  for (size_t j = 0; j < n; j++)
-    least += least_over(slopes[j], x[j], 2 * largest_size(x, n),
-                        (interval){shape->lower[j], shape->upper[j]})
-                 .sum;
-  return least;
-}
-
-// Weak duality. Gives the bound net of its rounding, and that rounding as the size.
-static sized_sum lower_bound(const problem *task, const double *x, sized_sum constant,
-                             double *multipliers, sized_sum *slopes) {
-  const set *decisions = task->decisions;
-  const sized_sum sides = price_rows(&decisions->shape, multipliers, slopes);
-  double rounding = SUM_ROUNDING * (constant.size + sides.size), terms = 0;
-  careful_sum bound = {constant.sum, 0};
-  careful_add(&bound, sides.sum - rounding);
-  for (size_t j = 0; j < task->n; j++) terms += slopes[j].size * fabs(x[j]);
-  for (size_t j = 0; j < task->n; j++) {
-    const interval bounds = {decisions->lower[j], decisions->upper[j]};
-    const sized_sum own = task->log_shares && task->log_shares[j] > 0
-                              ? least_with_log(slopes[j], task->log_shares[j], bounds)
-                              : least_over(slopes[j], x[j], 2 * terms / slopes[j].size, bounds);
-    if (!isfinite(own.sum)) return (sized_sum){-INFINITY, 0};
-    careful_add(&bound, own.sum);
-    rounding += own.size;
-  }
-  return (sized_sum){bound.sum, rounding};
 }
 
 // What the violations that rounding leaves are worth at these multipliers. Inf if one is larger.
@@ -175,24 +95,42 @@ static double *find_multipliers(const linear_table *self, const double *x,
   return multipliers;
 }
 
-static void certify(linear_table *self, const double *x, const double *losses, dual_point dual) {
+static void raise_bound(linear_table *self, const double *x, dual_point dual,
+                        const sized_sum *slopes) {
   incumbent *best = self->best;
   const problem *task = best->task;
-  const size_t rows = task->decisions->shape.rows.rows;
+  const set *decisions = task->decisions;
+  const size_t rows = decisions->shape.rows.rows;
+  double *multipliers = new_copy(task->ctx, dual.multipliers, rows);
+  sized_sum *reduced = memcpy(NEW(task->ctx, sized_sum, task->n), slopes, task->n * sizeof *slopes);
+  const dual_setting at = {&decisions->shape, decisions->lower, decisions->upper,
+                           self->unit,        task->log_shares, x};
+  const lower_estimate least = dual_bound(at, reduced, multipliers);
+  const double rounding = SUM_ROUNDING * dual.constant.size;
+  if (!incumbent_raise(best, least.value + (dual.constant.sum - rounding),
+                       least.rounding + rounding))
+    return;
+  copy(best->multipliers, multipliers, rows);
+  if (dual.prices) copy(best->cap_prices, dual.prices, task->cap_count);
+  if (best->row_weights) copy(best->row_weights, dual.weights, self->matrix.rows);
+}
+
+static void certify(linear_table *self, const double *x, const double *losses, dual_point dual) {
+  const problem *task = self->best->task;
   sized_sum *slopes = NEW(task->ctx, sized_sum, task->n);
   matrix_sized_sums(task->ctx, self->matrix, dual.weights, slopes);
   for (size_t j = 0; task->linear_term && j < task->n; j++)
     slopes[j] = (sized_sum){slopes[j].sum + task->linear_term[j],
                             slopes[j].size + fabs(task->linear_term[j])};
-  double *multipliers = dual.multipliers ? new_copy(task->ctx, dual.multipliers, rows)
-                                         : find_multipliers(self, x, slopes);
-  dual.multipliers = multipliers;
+  const bool given = dual.multipliers != NULL;
+  if (!given) dual.multipliers = find_multipliers(self, x, slopes);
   offer_point(self, x, losses, dual, slopes);
-  const sized_sum bound = lower_bound(task, x, dual.constant, multipliers, slopes);
-  if (!incumbent_raise(best, bound.sum, bound.size)) return;
-  copy(best->multipliers, multipliers, rows);
-  if (dual.prices) copy(best->cap_prices, dual.prices, task->cap_count);
-  if (best->row_weights) copy(best->row_weights, dual.weights, self->matrix.rows);
+  raise_bound(self, x, dual, slopes);
+  // Where rows repeat each other, a vertex has the more accurate multipliers.
+  if (!given || task->decisions->shape.rows.rows < 2 || incumbent_converged(self->best)) return;
+  dual.multipliers = find_multipliers(self, x, slopes);
+  offer_point(self, x, losses, dual, slopes);
+  raise_bound(self, x, dual, slopes);
 }
 
 static const double *losses_at(linear_table *self, const double *x) {

@@ -32,13 +32,6 @@ void linear_certify(linear_table *self, const double *x, dual_point dual);
 // The same, with the subgradient at x for a dual point.
 void linear_certify_tangent(linear_table *self, const double *x);
 
-// The least of slope * v over `bounds`, less rounding, which it gives as the size. A slope that is
-// 0 to its own rounding is followed no farther than `reach` from x.
-sized_sum least_over(sized_sum slope, double x, double reach, interval bounds);
-// The same over a bounded polyhedron, net of rounding, near the point x. Overwrites the slopes.
-double least_over_polyhedron(context *ctx, const polyhedron *shape, sized_sum *slopes,
-                             const double *x);
-
 // A piecewise term as threshold_cost * y + constant + slope * (z - y) + the sum over b of
 // rise[b] * max(z - y - knot[b], 0), with y = 0 if it has no threshold.
 typedef struct {
