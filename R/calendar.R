@@ -76,7 +76,7 @@ as_time <- function(times) {
 
 # As 2024-01-31, with the time of day if any has one.
 format_times <- function(times) {
-  format(as_time(times), if (all(times %% 86400 == 0)) "%Y-%m-%d" else "%Y-%m-%d %H:%M:%S")
+  .Call(C_iso_text, list(times = as.double(times)))
 }
 
 # Times from the numbers that programs keep them as, told apart by their size. NULL for others.
@@ -88,16 +88,19 @@ numeric_times <- function(x) {
   if (within(1600, 2300)) {
     return(times_of_years(x))
   }
-  if (within(160001, 23001231235959) && is_whole(x)) {
-    text <- sub("^(\\d{8})(\\d\\d)(\\d\\d)$", "\\1 \\2:\\3", sprintf("%.0f", x))
-    text <- sub("^(\\d{8})(\\d\\d)(\\d\\d)(\\d\\d)$", "\\1 \\2:\\3:\\4", text)
-    times <- date_times(text)
-    if (!is.null(times)) {
-      return(times)
-    }
-  }
   unit <- Find(function(unit) within(unit$least, unit$most) && max(x) >= unit$reach, time_units)
-  if (!is.null(unit)) round((x - unit$zero) * unit$seconds)
+  compact_times(x) %||% if (!is.null(unit)) round((x - unit$zero) * unit$seconds)
+}
+
+# From 192607, 19260701, or such a date followed by its hour, minute and maybe second. Else NULL.
+compact_times <- function(x) {
+  if (!nchar(sprintf("%.0f", x[1])) %in% c(6, 8, 12, 14) || min(x) < 160000 || !is_whole(x)) {
+    return(NULL)
+  }
+  distinct <- unique(x)
+  text <- sub("^(\\d{8})(\\d\\d)(\\d\\d)$", "\\1 \\2:\\3", sprintf("%.0f", distinct))
+  text <- sub("^(\\d{8})(\\d\\d)(\\d\\d)(\\d\\d)$", "\\1 \\2:\\3:\\4", text)
+  if (holds_dates(text)) date_times(text)[match(x, distinct)]
 }
 
 # Each counts `seconds` at a time, from `zero` in 1970. The latest number is at least `reach`.

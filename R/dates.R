@@ -95,8 +95,9 @@ plain_date_text <- function(text) {
   trimws(gsub("[~ ]+(de )?", " ", text, perl = TRUE))
 }
 
-without_weekday <- function(text) {
-  sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[,. ]+", "", text, perl = TRUE)
+# Without the weekday, or a last full stop.
+bare_days <- function(text) {
+  gsub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[,. ]+|[.]$", "", text, perl = TRUE)
 }
 
 # The `days` of `text` in each layout that fits its first entry (01/02/2024 has two), under the
@@ -117,7 +118,7 @@ split_readings <- function(text, strict = FALSE) {
   }
   distinct <- unique(text)
   rows <- match(text, distinct)[rows]
-  text <- sub("[.]$", "", without_weekday(distinct))
+  text <- bare_days(distinct)
   fitting <- date_layouts[vapply(paste0("^", date_layouts, "$"), grepl, NA, text[1], perl = TRUE)]
   read <- function(pattern, fields) read_layout(text, pattern, fields, strict)[rows]
   list(days = Map(read, fitting, names(fitting)), clock = clock)

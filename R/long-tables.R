@@ -10,12 +10,21 @@ pair_codes <- function(a, b) {
   match(a, a) + as.double(length(a)) * match(b, b)
 }
 
-# `rows` gives the row of each value, and `symbols` its column.
-widened <- function(rows, symbols, values) {
-  assets <- unique(symbols)
-  data <- matrix(NA_real_, max(rows), length(assets), dimnames = list(NULL, assets))
-  data[rows + as.double(nrow(data)) * (match(symbols, assets) - 1)] <- values
-  data
+# The distinct entries of `x` as `levels`, and the `codes` that pick each entry from them.
+as_codes <- function(x) {
+  found <- .Call(C_distinct_codes, list(x = x))
+  list(levels = x[found$first], codes = found$codes)
+}
+
+# Each of `values` goes to its entry of `rows`, and to the column of its code among the `symbols`.
+# Gives the `data`, and whether any cell `repeats`.
+widened <- function(rows, height, symbols, values) {
+  found <- .Call(C_widen, list(
+    values = values, rows = rows, columns = symbols$codes, height = as.double(height),
+    width = as.double(length(symbols$levels))
+  ))
+  dimnames(found$data) <- list(NULL, symbols$levels)
+  found
 }
 
 # Which of the `columns` of a data frame name the `date`, the `symbol` and the `value`. NULL unless
@@ -68,7 +77,9 @@ read_long_frame <- function(columns, layout, arg) {
   }
   distinct <- unique(dates)
   distinct <- distinct[order(date_times(distinct) %||% seq_along(distinct))]
-  data <- widened(match(dates, distinct), symbols, as.double(columns[[layout$value]]))
+  values <- as.double(columns[[layout$value]])
+  assets <- as_codes(enc2utf8(symbols))
+  data <- widened(match(dates, distinct), length(distinct), assets, values)$data
   inform(
     "`", arg, "` is a long table, and was made wide: column ", name("value"), " for each ",
     name("date"), " and ", name("symbol"), ", which gives ", counted(nrow(data), "row"), " and ",

@@ -55,7 +55,7 @@ best_field <- function(fields, of_prices) {
 describe_field <- function(field) {
   switch(field,
     adjusted = "the adjusted close",
-    close = "the close, which may not be adjusted for dividends and splits,",
+    close = "the close (which may not be adjusted for dividends and splits)",
     paste("the", field)
   )
 }

@@ -26,7 +26,7 @@ returns_from_prices <- function(prices) {
   if (!table$as_is) warn_of_doubtful_values(summary, "prices", "prices")
   rows <- oldest_first(table, "prices")
   later <- rows[-1]
-  returns <- table$data[later, , drop = FALSE] / table$data[rows[-length(rows)], , drop = FALSE] - 1
+  returns <- simple_returns(if (is.unsorted(rows)) table$data[rows, , drop = FALSE] else table$data)
   if (inherits(prices, c("zoo", "timeSeries"))) {
     columns <- table[["columns"]] %||% seq_len(ncol(returns))
     return(as_series_like(prices, returns, later, columns))
@@ -37,6 +37,12 @@ returns_from_prices <- function(prices) {
     return(returns)
   }
   stats::ts(returns, end = stats::tsp(prices)[2], frequency = stats::frequency(prices))
+}
+
+simple_returns <- function(prices) {
+  returns <- .Call(C_simple_returns, list(data = prices))
+  if (!is.null(dimnames(prices))) dimnames(returns) <- list(rownames(prices)[-1], colnames(prices))
+  returns
 }
 
 check_prices <- function(table, summary) {
@@ -68,13 +74,17 @@ as_series_like <- function(prices, returns, rows, columns) {
   series
 }
 
+price_columns <- function(summary) {
+  which(summary$lower >= 0 & summary$mean > 0.5)
+}
+
 # What as_scenarios() lets through, but is unlikely to be returns.
 warn_if_not_returns <- function(scenarios, arg) {
   columns <- function(which) {
     labels <- describe_columns(colnames(scenarios$data), which)
     paste0(if (length(which) > 1) "columns " else "column ", labels, " of `", arg, "`")
   }
-  priced <- which(scenarios$lower >= 0 & scenarios$mean > 0.5)
+  priced <- price_columns(scenarios)
   if (length(priced) > 0) {
     warn(
       "The values in ", columns(priced), " look like prices, not returns: none is negative, and ",

@@ -7,7 +7,7 @@ counter_names <- paste0(
 )
 
 # A "time" or a "day" may be a duration, but a "date" is not.
-date_names <- "date|datum|fecha|stamp|epoch|yyyy|(^|[^a-z])(year|yr|jahr|caldt)($|[^a-z])"
+date_names <- "date(?!d)|datum|fecha|stamp|epoch|yyyy|(^|[^a-z])(year|yr|jahr|caldt)($|[^a-z])"
 part_names <- c(
   quarter = "^(quarter|qtr|quartal)$", month = "^(month|mon|mo|mm|monat)$", week = "^(week|wk)$",
   day = "^(day|dd|tag)$", hour = "^(hour|hr)$", minute = "^(minute|min)$"
@@ -24,6 +24,11 @@ is_whole <- function(x) {
 
 is_near_whole <- function(x, slack) {
   all(abs(x - round(x)) <= slack)
+}
+
+# Like 192607 or 19260701.
+is_compact <- function(x) {
+  min(x) > 160000 && max(x) < 1e8 && is_whole(x) && holds_dates(sprintf("%.0f", unique(x)))
 }
 
 # A long table starts again with each asset, so one step in eight may go back.
@@ -63,7 +68,7 @@ label_evidence <- function(x, name) {
   list(
     rows = length(x), whole = is_whole(x), least = min(x), one_way = one_way,
     monotone = is_monotone(x), timed = !is.null(times),
-    compact = !is.null(times) && min(x) > 160000 && max(x) < 1e8 && holds_dates(sprintf("%.0f", x)),
+    compact = !is.null(times) && is_compact(x),
     clock = !is.null(times) && one_way && is_clock(x, times),
     recent = min(x) >= 1900 && max(x) <= as.POSIXlt(Sys.Date())$year + 1902,
     counts = all(abs(steps) == 1),
@@ -81,13 +86,16 @@ leading_label <- function(seen) {
   if (seen$compact && (seen$counter_name || seen$monotone)) {
     "dates"
   } else if (all(seen$counter_name, seen$monotone, seen$least >= 0)) {
-    if (seen$time_name && seen$timed) "dates" else "count"
+    if (seen$timed && (seen$time_name || seen$clock)) "dates" else "count"
   }
 }
 
-# In five rows, a price may well rise by 1 each time.
+# In under five rows, a price may well rise by 1 each time. A "10 Year Index" may stand at 2,000.
 shows_dates <- function(seen) {
-  any(seen$timed & seen$date_name, seen$compact & seen$one_way, seen$clock & seen$rows >= 5)
+  any(
+    seen$timed & seen$date_name & (seen$whole | seen$one_way), seen$compact & seen$one_way,
+    seen$clock & seen$rows >= 5
+  )
 }
 
 # Any table may have a column that counts, such as a demand. Its columns are the model's own, so
@@ -186,13 +194,14 @@ dates_of_column <- function(x) {
   if (is_whole(x) && max(x[known]) <= 2300) {
     return(x)
   }
-  text <- sprintf("%.0f", x[known])
-  if (min(x[known]) <= 160000 || !holds_dates(text)) text <- format_times(numeric_times(x[known]))
-  replace(rep(NA_character_, length(x)), known, text)
+  distinct <- unique(x[known])
+  text <- if (is_compact(distinct)) sprintf("%.0f", distinct)
+  text <- text %||% format_times(numeric_times(distinct))
+  text[match(x, distinct)]
 }
 
-# The `kinds` of the columns, and the `dates` that they give. `holds` is "scenarios", "returns" or
-# "prices".
+# The `kinds` of the columns, the `dates` that they give, and whether those may be too `coarse` for
+# the rows. `holds` is "scenarios", "returns" or "prices".
 find_labels <- function(data, suspects, holds) {
   kinds <- label_kinds(data, suspects, holds)
   parts <- calendar_parts(data, kinds, suspects)
@@ -214,10 +223,22 @@ find_labels <- function(data, suspects, holds) {
     timed <- kinds == "count" & is_named(colnames(data) %||% "", "date|year|time")
     if (any(timed)) unname(data[, which(timed)[1]])
   }
-  # The year or month of daily rows does not date them.
-  coarse <- (!is.null(parts) || is.numeric(dates)) && anyDuplicated(dates) &&
-    isFALSE(is.unsorted(dates))
-  list(kinds = kinds, dates = if (!coarse) dates)
+  list(kinds = kinds, dates = dates, coarse = !is.null(parts) || is.numeric(dates))
+}
+
+warn_of_labels <- function(data, columns, kind, arg) {
+  words <- if (length(columns) == 1) {
+    first <- format(data[1:2, columns], scientific = FALSE, trim = TRUE, digits = 10)
+    c("Column ", paste0("(", toString(first), ", ...) seems"), "it is", "it")
+  } else {
+    c("Columns ", "seem", "they are", "them")
+  }
+  warn(
+    words[1], describe_columns(colnames(data), columns), " of `", arg, "` ", words[2],
+    if (startsWith(kind, "dates")) " to hold dates, " else " to number the rows, ",
+    if (endsWith(kind, "?")) sub(".* ", "but ", words[3]) else paste("so", words[3], "not"),
+    " used as data. Remove ", words[4], " if so, or wrap the table in I() to use every column."
+  )
 }
 
 # Adds the positions of the `columns` that stay.
@@ -225,22 +246,15 @@ without_labels <- function(table, suspects, arg, holds) {
   data <- table$data
   labels <- find_labels(data, suspects, holds)
   for (kind in setdiff(labels$kinds, "")) {
-    columns <- which(labels$kinds == kind)
-    one <- length(columns) == 1
-    first <- format(data[1:2, columns[1]], scientific = FALSE, trim = TRUE, digits = 10)
-    warn(
-      if (one) "Column " else "Columns ", describe_columns(colnames(data), columns), " of `", arg,
-      if (one) paste0("` (", toString(first), ", ...) seems to ") else "` seem to ",
-      if (startsWith(kind, "dates")) "hold dates" else "number the rows",
-      if (endsWith(kind, "?")) ", but " else if (one) ", so it " else ", so they ",
-      if (one) "is " else "are ", if (!endsWith(kind, "?")) "not ", "used as data. Remove ",
-      if (one) "it" else "them", " if so, or wrap the table in I() to use every column."
-    )
+    warn_of_labels(data, which(labels$kinds == kind), kind, arg)
   }
   kept <- which(!labels$kinds %in% c("dates", "count"))
   if (length(kept) == ncol(data)) {
     return(table)
   }
   if (length(kept) == 0) abort("`", arg, "` has no columns of numbers beside its dates.")
-  list(data = data[, kept, drop = FALSE], dates = table$dates %||% labels$dates, columns = kept)
+  dates <- labels$dates
+  # The year or month of daily rows does not date them.
+  if (labels$coarse && anyDuplicated(dates) && isFALSE(is.unsorted(dates))) dates <- NULL
+  list(data = data[, kept, drop = FALSE], dates = table$dates %||% dates, columns = kept)
 }

@@ -41,7 +41,7 @@ static double iso_time(const char *text) {
   if (!starts_like(text, "9999-99-99")) return NAN;
   const int year = 100 * two_digits(text) + two_digits(text + 2);
   const int month = two_digits(text + 5), day = two_digits(text + 8);
-  if (year < 1600 || year > 2300 || month < 1 || month > 12 || day < 1) return NAN;
+  if (year < 1 || month < 1 || month > 12 || day < 1) return NAN;
   const int days = month_start(year, month) + day - 1;
   if (days >= month_start(year, month + 1)) return NAN;
   return 86400.0 * days + clock_time(text + strlen("9999-99-99"));
@@ -61,4 +61,41 @@ ROUTINE(iso_times) {
   }
   UNPROTECT(1);
   return read == count ? times : R_NilValue;
+}
+
+// Writes the last `count` digits of `value`.
+static void put_digits(char *text, int value, int count) {
+  for (; count-- > 0; value /= 10) text[count] = (char)('0' + value % 10);
+}
+
+// `time` lies in a year of four digits.
+static SEXP iso_string(double time, bool with_clock) {
+  const int days = (int)floor(time / 86400), seconds = (int)(time - 86400.0 * days);
+  int year = 1970 + (int)floor(days / 365.2425) + 1, month = 12;
+  while (month_start(year, 1) > days) year--;
+  while (month_start(year, month) > days) month--;
+  char text[] = "0000-00-00 00:00:00";
+  put_digits(text, year, 4);
+  put_digits(text + 5, month, 2);
+  put_digits(text + 8, days - month_start(year, month) + 1, 2);
+  put_digits(text + 11, seconds / 3600, 2);
+  put_digits(text + 14, seconds / 60 % 60, 2);
+  put_digits(text + 17, seconds % 60, 2);
+  return Rf_mkCharLen(text, (int)(with_clock ? strlen(text) : strlen("0000-00-00")));
+}
+
+// The reverse of iso_times, with the time of day if any of `times` has one.
+ROUTINE(iso_text) {
+  const size_t count = field_length(args, "times");
+  const double *times = doubles_field(ctx, args, "times", count);
+  const double first = 86400.0 * month_start(1, 1), last = 86400.0 * month_start(10000, 1);
+  bool with_clock = false;
+  for (size_t i = 0; i < count && !with_clock; i++) with_clock = fabs(fmod(times[i], 86400)) > 0;
+  SEXP text = PROTECT(Rf_allocVector(STRSXP, (R_xlen_t)count));
+  for (size_t i = 0; i < count; i++) {
+    const bool known = times[i] >= first && times[i] < last;
+    SET_STRING_ELT(text, (R_xlen_t)i, known ? iso_string(times[i], with_clock) : NA_STRING);
+  }
+  UNPROTECT(1);
+  return text;
 }

@@ -146,3 +146,16 @@ ROUTINE(known_summary) {
   record_doubles(out, "count", count, data->dim);
   return record_end(out);
 }
+
+// Each row of prices over the row before it, less 1.
+ROUTINE(simple_returns) {
+  const table *prices = build_table(ctx, args);
+  const size_t rows = prices->rows - 1;
+  SEXP returns = Rf_allocMatrix(REALSXP, (int)rows, (int)prices->dim);
+  double *out = REAL(returns);
+  for (size_t j = 0; j < prices->dim; j++, out += rows) {
+    const double *price = prices->columns[j];
+    for (size_t i = 0; i < rows; i++) out[i] = price[i + 1] / price[i] - 1;
+  }
+  return returns;
+}

@@ -5,6 +5,8 @@ times_of <- function(dates) 86400 * as.double(as.Date(dates))
 test_that("ISO dates agree with R's calendar, leap days and centuries included", {
   dates <- as.Date("1600-01-01") + seq(0, 255000, 37)
   expect_identical(date_times(format(dates)), times_of(dates))
+  expect_identical(format_times(times_of(dates)), format(dates))
+  expect_identical(format_times(c(-1, NA)), c("1969-12-31 23:59:59", NA))
   expect_identical(date_times("2000-02-29T16:30:15Z"), times_of("2000-02-29") + 59415)
   for (wrong in c("1900-02-29", "2024-04-31", "2024-13-01", "2024-01-0", "2024-01-01x", NA)) {
     expect_null(.Call(C_iso_times, list(text = wrong)))
