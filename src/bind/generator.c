@@ -25,12 +25,14 @@ static SEXP current_state(void) {
 
 // The caller's kind of generator is kept, so that set.seed() means the same in a callback as
 // outside. The older kinds give way to the twister: their periods are too short for random starts.
-static SEXP fresh_state(stream *random, SEXP callers) {
+// `spare` is an earlier result that may be written over, or R_NilValue.
+static SEXP fresh_state(stream *random, SEXP callers, SEXP spare) {
   const bool lecuyer = TYPEOF(callers) == INTSXP && Rf_xlength(callers) > 0 &&
                        INTEGER_RO(callers)[0] % KINDS == LECUYER_CODE % KINDS;
   const size_t first = lecuyer ? 1 : 2, count = lecuyer ? LECUYER_WORDS : TWISTER_WORDS;
   const double values = lecuyer ? LECUYER_MODULUS : WORD_VALUES;
-  SEXP state = Rf_allocVector(INTSXP, (R_xlen_t)(first + count));
+  const R_xlen_t length = (R_xlen_t)(first + count);
+  SEXP state = Rf_xlength(spare) == length ? spare : Rf_allocVector(INTSXP, length);
   uint32_t *words = (uint32_t *)INTEGER(state);
   words[0] = lecuyer ? LECUYER_CODE : TWISTER_CODE;
   words[1] = TWISTER_WORDS;
@@ -47,7 +49,7 @@ ROUTINE(generator_states) {
   const R_xlen_t count = (R_xlen_t)count_field(ctx, args, "count");
   SEXP states = PROTECT(Rf_allocVector(VECSXP, count));
   for (R_xlen_t i = 0; i < count; i++)
-    SET_VECTOR_ELT(states, i, fresh_state(random, current_state()));
+    SET_VECTOR_ELT(states, i, fresh_state(random, current_state(), R_NilValue));
   UNPROTECT(1);
   return states;
 }
@@ -55,7 +57,7 @@ ROUTINE(generator_states) {
 struct private_generator {
   context *ctx;
   stream random;
-  SEXP kept; // a preserved pair: the caller's state during a call, and the state that the last left
+  SEXP kept; // preserved states: the caller's, the last that a call left, and the last given to one
   bool has_seed, is_in_call, was_seeded;
 };
 
@@ -74,7 +76,7 @@ static void release_generator(void *data) {
 private_generator *private_generator_new(context *ctx) {
   private_generator *self = NEW(ctx, private_generator, 1);
   self->ctx = ctx;
-  self->kept = Rf_list2(R_NilValue, R_NilValue);
+  self->kept = Rf_list3(R_NilValue, R_NilValue, R_NilValue);
   R_PreserveObject(self->kept);
   defer(ctx, release_generator, self);
   return self;
@@ -101,13 +103,17 @@ SEXP eval_with_generator(private_generator *self, SEXP call, SEXP frame) {
   if (!self->has_seed) take_seed(self);
   SETCAR(self->kept, current_state());
   self->is_in_call = true;
-  Rf_defineVar(R_SeedsSymbol, PROTECT(fresh_state(&self->random, CAR(self->kept))), R_GlobalEnv);
+  // Allocating a state would take longer than a small callback does.
+  SEXP given = CADDR(self->kept);
+  given = fresh_state(&self->random, CAR(self->kept), MAYBE_SHARED(given) ? R_NilValue : given);
+  SETCADDR(self->kept, given);
+  Rf_defineVar(R_SeedsSymbol, given, R_GlobalEnv);
   SEXP result = PROTECT(Rf_eval(call, frame));
-  SEXP left = PROTECT(current_state());
-  self->was_seeded = are_same_states(left, CADR(self->kept));
-  SETCADR(self->kept, left);
+  SEXP left = current_state();
+  self->was_seeded = left != given && are_same_states(left, CADR(self->kept));
+  if (left != given) SETCADR(self->kept, left);
   restore_caller(self);
-  UNPROTECT(3);
+  UNPROTECT(1);
   return result;
 }
 
