@@ -77,6 +77,9 @@ check_dimensions <- function(cost, n, dim) {
 
 # Variables go by position, so the same names in two orders would be misread.
 check_same_order <- function(of_set, of_cost) {
+  if (identical(of_set, of_cost)) {
+    return()
+  }
   same_names <- length(of_set) == length(of_cost) && setequal(of_set, of_cost)
   if (same_names && any(of_set != of_cost, na.rm = TRUE)) {
     abort(

@@ -140,7 +140,7 @@ smps_sampler <- function(random) {
 
 smps_set <- function(set, names) {
   if (set$rows$nrow == 0) {
-    return(set_box(stats::setNames(set$lower, names), set$upper))
+    return(replace(set_box(set$lower, set$upper), "names", list(names)))
   }
   new_polytope(set$rows, set$row_lower, set$row_upper, set$lower, set$upper, names)
 }

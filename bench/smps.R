@@ -1,5 +1,5 @@
 # read_smps() beside readLines(), on instances of about a million lines in which one file or
-# section is the large one. With SMDRISK_BENCH=full, also at the limit of ten million lines.
+# section is the large one. With SMDRISK_BENCH=full, on more shapes, and at the limit.
 source("bench/common.R")
 set.seed(1)
 
@@ -77,34 +77,39 @@ write_instance <- function(files) {
   paths
 }
 
-# In a fresh process, because R reads lines faster once it has met them.
-cpu_seconds <- function(run, paths) {
-  callr::r(function(run, paths) {
-    library(smdrisk)
-    sum(system.time(run(paths))[1:2])
-  }, list(run, paths))
+cpu_seconds <- function(code) sum(system.time(code)[1:2])
+
+# readLines() is several times as fast once R has met the lines, so it is timed twice.
+timings <- function(paths) {
+  callr::r(function(paths, cpu_seconds) {
+    loadNamespace("smdrisk")
+    ours <- cpu_seconds(smdrisk::read_smps(paths))
+    read <- function() lapply(paths, readLines)
+    first <- cpu_seconds(lines <- read())
+    c(ours = ours, first = first, again = cpu_seconds(stopifnot(identical(read(), lines))))
+  }, list(paths, cpu_seconds))
 }
-read <- function(paths) read_smps(paths)
 
 measure <- function(name, lines) {
   paths <- write_instance(shapes[[name]](lines))
   on.exit(unlink(paths))
-  seconds <- cpu_seconds(read, paths)
-  plain <- cpu_seconds(function(paths) lapply(paths, readLines), paths)
+  seconds <- timings(paths)
   megabytes <- sum(file.size(paths)) / 2^20
-  label <- sprintf("%s (%.0f MB):", name, megabytes)
-  report(paste(label, "seconds"), seconds)
-  report(paste(label, "time over readLines()"), seconds / plain, at_most = 4)
-  report(paste(label, "memory over size"), added_megabytes(read, paths) / megabytes, at_most = 5)
+  added <- added_megabytes(function(paths) read_smps(paths), paths)
+  cat(sprintf("%s: %.0f MB\n", name, megabytes))
+  report("  seconds", seconds[["ours"]])
+  report("  over a first readLines()", seconds[["ours"]] / seconds[["first"]], at_most = 4)
+  report("  over a repeated readLines()", seconds[["ours"]] / seconds[["again"]], at_most = 4)
+  report("  peak memory over the files' size", added / megabytes, at_most = 5)
 }
 
-for (name in names(shapes)) measure(name, 1.2e6)
-if (Sys.getenv("SMDRISK_BENCH") == "full") {
-  for (name in names(shapes)[c(1, 8)]) measure(name, 9.9e6)
-}
+full <- Sys.getenv("SMDRISK_BENCH") == "full"
+for (name in names(shapes)[if (full) TRUE else c(1, 6, 8, 11)]) measure(name, 1.2e6)
+if (full) for (name in names(shapes)[c(1, 8)]) measure(name, 9.9e6)
 
 paths <- write_instance(instance(core_of(1)))
 writeLines(rep(card("", "RHS", "R1", 1), 1e7 + 1), paths[3])
-refuse <- function(paths) tryCatch(stop(class(read_smps(paths))), smdrisk_error = conditionMessage)
-report("one line past the limit: seconds to refuse", cpu_seconds(refuse, paths))
+seconds <- cpu_seconds(refusal <- tryCatch(read_smps(paths), smdrisk_error = conditionMessage))
+stopifnot(grepl("limit of 10,000,000 lines", refusal))
+report("one line past the limit: seconds to refuse", seconds)
 unlink(paths)

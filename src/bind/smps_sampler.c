@@ -8,6 +8,7 @@ typedef struct {
   context *ctx;
   part_list *parts;
   SEXP samplers, names;
+  SEXP last_dim; // protected by its table
   double *lower, *upper, *mean, *counts;
   size_t made, entries; // so far
   name_table shapes;
@@ -74,6 +75,17 @@ static SEXP add_sampler(sampler_builder *self, part_shape shape, const char *con
   return added;
 }
 
+// It shares the vector of its dimensions with the last table, if they are the same.
+static SEXP new_matrix(const sampler_builder *self, part_shape shape) {
+  SEXP dim = self->last_dim;
+  if (!dim || (size_t)INTEGER(dim)[0] != shape.rows || (size_t)INTEGER(dim)[1] != shape.width)
+    return Rf_allocMatrix(REALSXP, (int)shape.rows, (int)shape.width);
+  SEXP matrix = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)(shape.rows * shape.width)));
+  Rf_setAttrib(matrix, R_DimSymbol, dim);
+  UNPROTECT(1);
+  return matrix;
+}
+
 static void add_table(sampler_builder *self, size_t p, part_shape shape) {
   context *ctx = self->ctx;
   const size_t rows = shape.rows;
@@ -82,7 +94,7 @@ static void add_table(sampler_builder *self, size_t p, part_shape shape) {
     fill_table(self->parts, p, NULL, self->prob);
     return;
   }
-  SEXP data = PROTECT(Rf_allocMatrix(REALSXP, (int)rows, (int)shape.width));
+  SEXP data = PROTECT(new_matrix(self, shape));
   SEXP names = PROTECT(Rf_allocVector(STRSXP, (R_xlen_t)shape.width));
   SEXP dimnames = PROTECT(Rf_allocVector(VECSXP, 2));
   fill_table(self->parts, p, REAL(data), self->prob);
@@ -98,6 +110,7 @@ static void add_table(sampler_builder *self, size_t p, part_shape shape) {
   Rf_setAttrib(data, R_DimNamesSymbol, dimnames);
   SEXP added = add_sampler(self, shape, "blank_smps_table", data, R_NilValue);
   replace_field(added, "data", data);
+  self->last_dim = Rf_getAttrib(data, R_DimSymbol);
   replace_field(added, "names", names);
   replace_doubles(ctx, added, "prob", self->prob, rows);
   UNPROTECT(3);

@@ -93,8 +93,11 @@ static void split(slice line, card *fields) {
 
 static const section_keyword *keyword_of(const deck *cards) {
   const slice word = cards->card.field[0];
-  // Most names end with a digit, and no keyword does.
+  // These two rule out most lines: no keyword ends with a digit, and only a title holds a value.
   if (word.length < 3 || is_digit(word.at[word.length - 1])) return NULL;
+  if (cards->section > TITLE && cards->model->rows.count > 0 && is_number(cards->card.field[2]) &&
+      !starts_comment(cards, 1) && !starts_comment(cards, 2))
+    return NULL;
   for (const section_keyword *known = KEYWORDS; known->word; known++)
     if ((known->files & 1 << cards->kind) && is_keyword(word, known->word)) return known;
   return NULL;
