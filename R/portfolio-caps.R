@@ -30,13 +30,7 @@ with_caps <- function(model, caps) {
 
 # The caps, each with the `value` that these weights reach.
 caps_reached <- function(weights, model) {
-  lapply(model$caps, function(cap) {
-    cap$value <- risk_of_weights(weights, model, cap$risk)$value
-    if (cap$value > cap$max && !is_at(cap$value, cap$max, max(abs(cap$max), 1e-3))) {
-      abort("No portfolio was found that meets ", cap$label, ".", class = "smdrisk_infeasible")
-    }
-    cap
-  })
+  lapply(model$caps, function(cap) c(cap, value = risk_of_weights(weights, model, cap$risk)$value))
 }
 
 # Where a risk is smooth, a gap of 1e-8 in the objective leaves it this near to a cap that binds.
@@ -127,14 +121,23 @@ solve_with_price <- function(model, control, risk, price, target = NULL) {
   limits <- with_target(model$limits, model$expected, target)
   shape <- portfolio_set(limits)
   problem <- portfolio_problem(model, shape)
+  start <- start_of(model[["start"]], model, shape, limits)
   priced <- problem
   priced$risk <- risk
   priced$linear_term <- -price * returns_of_variables(model, shape)
-  fit <- explaining_conflicts(model, limits, solve_under(priced, control))
+  fit <- explaining_conflicts(model, limits, solve_under(priced, control, start))
   fit$problem <- problem
   as_portfolio(fit, weights_at(fit$solution, shape, limits), model, limits)
 }
 
 highest_within_caps <- function(model, control, target = NULL) {
-  solve_with_price(model, control, new_risk(), 1, target)
+  tryCatch(solve_with_price(model, control, new_risk(), 1, target),
+    smdrisk_unbounded = function(error) {
+      abort(
+        "The expected return is unbounded within ", listed(gather(model$caps, "label")), ". Give ",
+        "finite `lower` and `upper`.",
+        class = "smdrisk_unbounded"
+      )
+    }
+  )
 }

@@ -73,7 +73,7 @@ check_target_is_sane <- function(limits) {
 
 # Returns if there is no conflict.
 check_limits_agree <- function(limits) {
-  if (!smdrisk_capabilities()$glpk || is_feasible(limits)) {
+  if (is_feasible(limits)) {
     return(invisible())
   }
   check_target_is_sane(limits)
@@ -91,12 +91,14 @@ check_limits_agree <- function(limits) {
 abort_narrow_miss <- function(model, limits) {
   check_limits_agree(limits)
   if (!is.null(model[["caps"]])) check_caps_can_hold(model, limits)
-  abort_conflict(limits, "No portfolio was found that meets the constraints, which leave no room")
+  abort_conflict(limits, "No portfolio was found that meets the constraints, which leave no room",
+    class = "smdrisk_narrow_miss"
+  )
 }
 
-abort_conflict <- function(limits, ...) {
+abort_conflict <- function(limits, ..., class = NULL) {
   advice <- ways_out(limits) %||% " Loosen or remove one of them."
-  abort(..., ".", paste(advice, collapse = ""), class = "smdrisk_infeasible")
+  abort(..., ".", paste(advice, collapse = ""), class = c(class, "smdrisk_infeasible"))
 }
 
 # Looking for a conflict only once `code` has failed keeps the usual path short.

@@ -1,9 +1,8 @@
 #' The efficient frontier
 #'
 #' Finds the portfolio of least risk for each of several target returns. They are evenly spaced,
-#' from the return of the safest portfolio to the highest that the constraints allow. It needs GLPK:
-#' see [smdrisk_capabilities()]. If portfolios of different return tie for the least risk, the first
-#' points may share that risk.
+#' from the return of the safest portfolio to the highest that the constraints allow. If portfolios
+#' of different return tie for the least risk, the first points may share that risk.
 #'
 #' The data is checked once, and on a table each solve starts from the ones before it. `max_time`
 #' and `max_samples` are for the whole frontier. On a sampler, the expected returns must be known or
@@ -30,12 +29,10 @@
 #' `tidy()` gives a plain data frame, with a column for each asset in place of that matrix.
 #' [write.csv()] takes either.
 #' @examples
-#' if (smdrisk_capabilities()$glpk) {
-#'   frontier <- efficient_frontier(returns_from_prices(EuStockMarkets), points = 8)
-#'   print(frontier)
-#'   plot(frontier)
-#'   plot(frontier, "weights")
-#' }
+#' frontier <- efficient_frontier(returns_from_prices(EuStockMarkets), points = 8)
+#' print(frontier)
+#' plot(frontier)
+#' plot(frontier, "weights")
 #' @order 1
 #' @export
 efficient_frontier <- function(returns, points = 20, ..., target_return = NULL) {
@@ -49,14 +46,15 @@ efficient_frontier <- function(returns, points = 20, ..., target_return = NULL) 
   model <- portfolio_model(returns, ...)
   control <- series_control(model, "efficient_frontier()")
   fits <- trace_frontier(model, control, points, target_return)
-  short <- sum(!vapply(fits, `[[`, NA, "converged"))
-  if (short > 0 && has_tolerance(control)) {
+  short <- Filter(function(fit) !fit$converged, fits)
+  if (length(short) > 0 && has_tolerance(control)) {
     warn(
-      "At ", short, " of the ", counted(points, "point"), " the run stopped before the bounds ",
-      "were within `tol` (", number(control$tol), "). They are still valid. Allow more ",
-      "`max_time` or `max_samples`, or if the risk is near 0, set `abs_tol`."
+      "At ", length(short), " of the ", counted(points, "point"), " the bounds are wider than ",
+      "asked, though still valid. ", describe_stop(short[[1]], control), " If the risk is near 0, ",
+      "set `abs_tol`."
     )
   }
+  model$note <- c(model$note, say_slack_caps(nearest_to_caps(fits)))
   new_frontier(fits, model)
 }
 
@@ -65,6 +63,7 @@ trace_frontier <- function(model, control, points, targets) {
   fits <- list(solve_next(model, control, list(), points, targets[1], model[["start"]]))
   top <- highest_return(model$limits, model$expected)
   if (is.null(targets)) {
+    if (!is.null(model[["caps"]])) top <- top_within_caps(model, control)
     if (top$reached == Inf) {
       abort(
         "These constraints put no limit on the expected return, so the frontier has no end. Give ",
@@ -78,6 +77,19 @@ trace_frontier <- function(model, control, points, targets) {
     fits <- c(fits, list(solve_next(model, control, fits, points, target, start)))
   }
   fits
+}
+
+# A little short of the highest return, where the caps still leave room for a solve.
+top_within_caps <- function(model, control) {
+  fit <- highest_within_caps(model, control)
+  short <- max(fit$upper - fit$lower, control$tol * abs(fit$expected_return), return_rounding(fit))
+  list(weights = fit$solution, reached = fit$expected_return - short)
+}
+
+# Of each cap, the point that comes nearest.
+nearest_to_caps <- function(fits) {
+  nearer <- function(a, b) if (a$value >= b$value) a else b
+  Reduce(function(a, b) Map(nearer, a, b), lapply(fits, function(fit) fit$portfolio[["caps"]]))
 }
 
 new_frontier <- function(fits, model) {

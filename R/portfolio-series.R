@@ -17,10 +17,43 @@ series_control <- function(model, what, frame = parent.frame()) {
 }
 
 solve_under <- function(problem, control, start = NULL) {
-  if (control$guarantee != "exact") {
-    return(solve_sampled(problem, control))
+  if (control$guarantee == "exact") {
+    solve_exact(problem, control, start)
+  } else {
+    solve_by_sampling(problem, control)
   }
-  solve_exact_within_reach(problem, control, start)
+}
+
+# For a fit whose bounds are not those of its last solve. If that solve closed its own gap, what is
+# left of this one is rounding.
+with_convergence <- function(fit, converged) {
+  fit$converged <- converged
+  fit$status <- if (converged) "converged" else sub("converged", "rounding", fit$status)
+  fit
+}
+
+# Whether the least risk is 0 or less, or so near 0 that an exact solve cannot tell. `size` is that
+# of the losses.
+reaches_zero <- function(fit, size) {
+  fit$upper <= 0 || (fit$guarantee == "exact" && fit$lower <= 0 && fit$upper <= zero_risk * size)
+}
+
+# A risk with a cone's tip at 0, such as the standard deviation, is minimised only to this share.
+zero_risk <- 1e-8
+
+# At least the size of any loss of these weights.
+loss_size <- function(weights, model) {
+  sum(abs(weights)) * max(abs(c(model$columns$lower, model$columns$upper)))
+}
+
+# The status of several solves that together met a limit.
+spent_limit <- function(control) {
+  if (seconds_left(control) <= 0) "time" else "samples"
+}
+
+return_rounding <- function(fit) {
+  size <- if (any(fit$solution != 0)) sum(abs(fit$solution)) else 1
+  dust_size$relative * size * max(abs(fit$portfolio$expected))
 }
 
 total_samples <- function(fits) {
@@ -34,7 +67,7 @@ solve_next <- function(model, control, fits, most_solves, target = NULL, start =
   control$max_samples <- max(floor((control$max_samples - total_samples(fits)) / parts), 1)
   control$max_time <- max(seconds_left(control) / parts, 1e-3)
   control$started <- now()
-  fit <- solve_portfolio(model, target, start, function(problem, start, ...) {
+  fit <- solve_portfolio(model, target, start, function(problem, start) {
     solve_under(problem, control, start)
   })
   fit$target <- target %||% fit$expected_return

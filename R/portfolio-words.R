@@ -66,7 +66,7 @@ timeline_of <- function(sampler, about) {
 
 describe_scenarios <- function(sampler, timeline) {
   if (sampler$kind != "table") {
-    return(format(if (identical(rev(sampler$names)[1], "costs")) first_part(sampler) else sampler))
+    return(format(without_added_columns(sampler)))
   }
   times <- timeline$times
   if (is.null(times)) {
@@ -77,9 +77,12 @@ describe_scenarios <- function(sampler, timeline) {
   paste(counted(sampler$count, noun), "from", ends[1], "to", ends[2])
 }
 
-# The sampler to which with_column() added.
-first_part <- function(sampler) {
-  sampler[["parts"]][[1]] %||% sampler
+# Undoes the products of with_column().
+without_added_columns <- function(sampler) {
+  while (sampler$kind == "product" && isTRUE(rev(sampler$names)[1] %in% c("costs", "scale"))) {
+    sampler <- sampler$parts[[1]]
+  }
+  sampler
 }
 
 # Those of drawdowns too.

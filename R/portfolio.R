@@ -19,8 +19,7 @@
 #'
 #' All constraints work together, with every risk measure. If no portfolio meets them, the error has
 #' class `smdrisk_infeasible`, and names a set of them that conflict, from which none can be left
-#' out. Anything beyond bounds and one `budget` needs GLPK: see [smdrisk_capabilities()]. So
-#' does a weight of exactly 0 for each asset that is not held.
+#' out. Where `caps` cannot hold, it names the one to blame.
 #'
 #' @param returns A [table][scenario_data] of simple returns, with a row for each scenario and a
 #'   column for each asset, in which 0.01 is one percent. Or a [sampler][samplers] of such rows.
@@ -60,12 +59,10 @@
 #' returns <- returns_from_prices(EuStockMarkets)
 #' min_risk_portfolio(returns, risk_cvar(tail = 0.05))
 #'
-#' if (smdrisk_capabilities()$glpk) {
-#'   summary(min_risk_portfolio(returns,
-#'     upper = c(FTSE = 0.5), target_return = 0.0006,
-#'     groups = list(euro = list(assets = c("DAX", "CAC"), lower = 0.2))
-#'   ))
-#' }
+#' summary(min_risk_portfolio(returns,
+#'   upper = c(FTSE = 0.5), target_return = 0.0006,
+#'   groups = list(euro = list(assets = c("DAX", "CAC"), lower = 0.2))
+#' ))
 #' @export
 min_risk_portfolio <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0, upper = 1,
                                budget = 1, target_return = NULL, expected_returns = NULL,
@@ -79,7 +76,7 @@ min_risk_portfolio <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0
     max_leverage = max_leverage, linear = linear, benchmark = benchmark, costs = costs, caps = caps
   )
   target <- check_target(target_return, model)
-  fit <- solve_portfolio(model, target, model[["start"]], function(problem, start, ...) {
+  fit <- solve_portfolio(model, target, model[["start"]], function(problem, start) {
     do.call("minimize_risk", c(list(quote(problem), start = start), model$settings))
   })
   if (!is.null(model[["caps"]])) fit <- with_slack_caps_said(fit)
@@ -178,14 +175,18 @@ portfolio_problem <- function(model, shape) {
   problem
 }
 
-# `solve` takes a problem, a start and the problem's shape, and gives a fit.
+start_of <- function(weights, model, shape, limits) {
+  if (!is.null(weights)) {
+    c(point_of_weights(weights, shape, limits), if (!is.null(model[["benchmark"]])) 1)
+  }
+}
+
+# `solve` takes a problem and a start, and gives a fit.
 solve_portfolio <- function(model, target, start, solve) {
   limits <- with_target(model$limits, model$expected, target)
   shape <- portfolio_set(limits)
-  if (!is.null(start)) {
-    start <- c(point_of_weights(start, shape, limits), if (!is.null(model[["benchmark"]])) 1)
-  }
-  fit <- explaining_conflicts(model, limits, solve(portfolio_problem(model, shape), start, shape))
+  start <- start_of(start, model, shape, limits)
+  fit <- explaining_conflicts(model, limits, solve(portfolio_problem(model, shape), start))
   weights <- weights_at(fit$solution, shape, limits)
   is_known <- fit$guarantee == "exact" && is.null(limits[["costs"]])
   as_portfolio(fit, weights, model, limits, if (is_known) fit$value)
@@ -195,6 +196,7 @@ solve_portfolio <- function(model, target, start, solve) {
 as_portfolio <- function(fit, weights, model, limits, risk = NULL) {
   kind <- oldClass(fit)
   fit <- unclass(fit)
+  if (has_no_feasible_point(fit)) abort(describe_stop(fit), class = "smdrisk_cut_short")
   names(weights) <- model$assets
   fit$solution <- weights
   fit$expected_return <- sum((model$expected %||% NA) * weights) - cost_of_trades(weights, limits)

@@ -55,9 +55,8 @@ A data frame of class \code{smdrisk_frontier}, with its portfolios by rising ret
 }
 \description{
 Finds the portfolio of least risk for each of several target returns. They are evenly spaced,
-from the return of the safest portfolio to the highest that the constraints allow. It needs GLPK:
-see \code{\link[=smdrisk_capabilities]{smdrisk_capabilities()}}. If portfolios of different return tie for the least risk, the first
-points may share that risk.
+from the return of the safest portfolio to the highest that the constraints allow. If portfolios
+of different return tie for the least risk, the first points may share that risk.
 }
 \details{
 The data is checked once, and on a table each solve starts from the ones before it. \code{max_time}
@@ -65,10 +64,8 @@ and \code{max_samples} are for the whole frontier. On a sampler, the expected re
 given, and \code{level} holds for each point by itself, not for all at once.
 }
 \examples{
-if (smdrisk_capabilities()$glpk) {
-  frontier <- efficient_frontier(returns_from_prices(EuStockMarkets), points = 8)
-  print(frontier)
-  plot(frontier)
-  plot(frontier, "weights")
-}
+frontier <- efficient_frontier(returns_from_prices(EuStockMarkets), points = 8)
+print(frontier)
+plot(frontier)
+plot(frontier, "weights")
 }

@@ -10,7 +10,8 @@ max_return_portfolio(returns, max_risk, ...)
 \item{returns}{A \link[=scenario_data]{table} of simple returns, with a row for each scenario and a
 column for each asset, in which 0.01 is one percent. Or a \link[=samplers]{sampler} of such rows.}
 
-\item{max_risk}{The cap, as a positive loss: 0.02 allows a CVaR of two percent.}
+\item{max_risk}{The cap, as a positive loss: 0.02 allows a CVaR of two percent. It may be
+left out if there are \code{caps}.}
 
 \item{...}{The other arguments of \code{\link[=min_risk_portfolio]{min_risk_portfolio()}}, but for \code{target_return}.}
 }
@@ -20,25 +21,21 @@ upper bound on the highest expected return. As in every fit, \code{value}, \code
 \code{confint()} are about the loss that was minimised, which here is \emph{minus} the expected return.
 }
 \description{
-Finds the weights of highest expected return among those whose risk is at most \code{max_risk}. It
-needs GLPK: see \code{\link[=smdrisk_capabilities]{smdrisk_capabilities()}}.
+Finds the weights of highest expected return among those whose risk is at most \code{max_risk}, and
+that meet any further \code{caps}.
 }
 \details{
-The least risk is a convex function of the target return, so a few solves of
-\code{\link[=min_risk_portfolio]{min_risk_portfolio()}}'s problem find the target at which it meets the cap. \code{max_time} and
-\code{max_samples} are for all of them together.
+On a table, the risk of the weights is within each cap, to nine digits, and the bounds on the
+highest return are certain and within \code{tol} of each other. A message names a cap that does not
+bind.
 
-On a table, the risk of the weights is within the cap, to rounding, and the bounds on the highest
-return are certain and within \code{tol} of each other.
-
-On a sampler, the expected returns must be known or given. There are at most ten solves, each on
-new draws and with a tenth of the error probability. With confidence \code{level}, the true risk of
+On a sampler, the expected returns must be known or given. There are at most ten solves for
+different target returns, each on new draws and with a tenth of the error probability. \code{max_time}
+and \code{max_samples} are for all of them together. With confidence \code{level}, the true risk of
 the weights is within the cap \emph{and} the highest return lies within its bounds. Here \code{tol} is the
 accuracy of the risk: the search ends once the upper bound on it is within \code{tol} of the cap, so
 the bounds on the return can be further apart.
 }
 \examples{
-if (smdrisk_capabilities()$glpk) {
-  max_return_portfolio(returns_from_prices(EuStockMarkets), max_risk = 0.018)
-}
+max_return_portfolio(returns_from_prices(EuStockMarkets), max_risk = 0.018)
 }

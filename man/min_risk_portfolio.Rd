@@ -96,20 +96,17 @@ warning of class \code{smdrisk_units}.
 \section{Constraints}{
 All constraints work together, with every risk measure. If no portfolio meets them, the error has
 class \code{smdrisk_infeasible}, and names a set of them that conflict, from which none can be left
-out. Anything beyond bounds and one \code{budget} needs GLPK: see \code{\link[=smdrisk_capabilities]{smdrisk_capabilities()}}. So
-does a weight of exactly 0 for each asset that is not held.
+out. Where \code{caps} cannot hold, it names the one to blame.
 }
 
 \examples{
 returns <- returns_from_prices(EuStockMarkets)
 min_risk_portfolio(returns, risk_cvar(tail = 0.05))
 
-if (smdrisk_capabilities()$glpk) {
-  summary(min_risk_portfolio(returns,
-    upper = c(FTSE = 0.5), target_return = 0.0006,
-    groups = list(euro = list(assets = c("DAX", "CAC"), lower = 0.2))
-  ))
-}
+summary(min_risk_portfolio(returns,
+  upper = c(FTSE = 0.5), target_return = 0.0006,
+  groups = list(euro = list(assets = c("DAX", "CAC"), lower = 0.2))
+))
 }
 \seealso{
 \code{\link[=returns_from_prices]{returns_from_prices()}}, \code{\link[=max_return_portfolio]{max_return_portfolio()}}, \code{\link[=max_ratio_portfolio]{max_ratio_portfolio()}},

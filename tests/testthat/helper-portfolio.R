@@ -168,6 +168,31 @@ expect_frontier_is_solved <- function(mandate) {
   TRUE
 }
 
+# The ratio along the frontier has one peak, so it is enough to look to both sides of the answer.
+expect_ratio_is_solved <- function(mandate) {
+  mandate$risk <- sample(list(risk_cvar(tail = 0.14), risk_spectral(c(0.15, 0.4), 2:1)), 1)[[1]]
+  step <- 1e-4 * max(abs(expected_of(mandate)))
+  risk_free <- sample(c(0, 100, -100), 1) * step
+  fit <- tryCatch(do.call(max_ratio_portfolio, c(mandate, risk_free = risk_free)),
+    smdrisk_infeasible = identity, smdrisk_no_best_ratio = identity
+  )
+  if (inherits(fit, "error")) {
+    least <- textbook_risk(mandate, risk_free + step / 100)
+    testthat::expect_true(if (inherits(fit, "smdrisk_infeasible")) is.na(least) else least < 1e-9)
+    return(FALSE)
+  }
+  expect_feasible(textbook_point(coef(fit), mandate), textbook_set(mandate))
+  expect_no_dust(coef(fit))
+  reached <- textbook_return(coef(fit), mandate)
+  risk <- plain_risk(textbook_losses(coef(fit), mandate), mandate$risk, mandate$prob)
+  bounds <- c(fit$lower, fit$ratio, fit$upper)
+  testthat::expect_equal(bounds, rep((reached - risk_free) / risk, 3))
+  targets <- reached + c(-1, -1e-6, 1) * step
+  ratios <- (targets - risk_free) / vapply(targets, textbook_risk, 0, mandate = mandate)
+  testthat::expect_lte(max(ratios, na.rm = TRUE), fit$upper * (1 + 1e-8))
+  TRUE
+}
+
 last_number <- function(text) as.double(sub(".* ([-0-9.e]+)\\.$", "\\1", text))
 
 # Solves with risk_eprm(), and checks against the same measure in closed form.

@@ -65,7 +65,6 @@ test_that("any fit can be drawn, with its guarantee", {
 })
 
 test_that("a frontier is drawn with the single assets, and with its weights", {
-  skip_without_glpk()
   frontier <- efficient_frontier(R, 5)
   expect_drawn(plot(frontier, c("frontier", "weights")), "Efficient frontier", LETTERS[1:5])
   expect_equal(single_assets(attr(frontier, "model"))$risk, unname(apply(-R, 2, plain_cvar, 0.05)))

@@ -13,7 +13,6 @@ test_that("bounds that miss the budget are refused with the arithmetic", {
 test_that("one feasible point is the answer", {
   expect_equal(unname(coef(min_risk_portfolio(R, lower = 0.2))), rep(0.2, 5), tolerance = 1e-14)
   expect_equal(unname(coef(min_risk_portfolio(R, upper = 0.2))), rep(0.2, 5), tolerance = 1e-14)
-  skip_without_glpk()
   held <- c(A = 0.1, B = 0, C = 0.3, D = 0.6, E = 0)
   expect_equal(coef(min_risk_portfolio(R, current = held, max_turnover = 0)), held)
   best <- min_risk_portfolio(R, target_return = max(colMeans(R)))
@@ -52,7 +51,6 @@ test_that("malformed constraints are refused by name", {
 })
 
 test_that("groups and linear rows may name their assets or count them", {
-  skip_without_glpk()
   least <- function(...) min_risk_portfolio(R, ...)$risk
   capped <- least(groups = list(list(assets = c("D", "A"), upper = 0.1)))
   expect_gt(capped, least())
@@ -65,7 +63,6 @@ test_that("groups and linear rows may name their assets or count them", {
 })
 
 test_that("a conflict names the constraints that take part, and no others", {
-  skip_without_glpk()
   groups <- list(
     left = list(assets = c("A", "B"), upper = 0.25), idle = list(assets = "C", upper = 0.9),
     right = list(assets = c("C", "D", "E"), upper = 0.25)
@@ -81,7 +78,6 @@ test_that("a conflict names the constraints that take part, and no others", {
 })
 
 test_that("a limit out of reach is refused with the nearest that can be met", {
-  skip_without_glpk()
   highest <- last_number(expect_conflict(
     min_risk_portfolio(R, upper = 0.5, target_return = 0.1), "highest `target_return`"
   ))
@@ -95,7 +91,6 @@ test_that("a limit out of reach is refused with the nearest that can be met", {
 })
 
 test_that("a target a hair out of reach is refused or met, but never missed in silence", {
-  skip_without_glpk()
   for (excess in 10^-(7:15)) {
     target <- max(colMeans(R)) * (1 + excess)
     fit <- tryCatch(suppressWarnings(min_risk_portfolio(R, target_return = target)),
@@ -110,14 +105,12 @@ test_that("a target a hair out of reach is refused or met, but never missed in s
 })
 
 test_that("a risk without a floor is an error", {
-  skip_without_glpk()
   arbitrage <- cbind(R, R[, 1] + 0.001)
   expect_refusal(min_risk_portfolio(arbitrage, lower = -Inf, upper = Inf), "unbounded")
   expect_optimal(min_risk_portfolio(R, lower = -Inf, upper = Inf))
 })
 
 test_that("random mixes of all constraints agree with the textbook program", {
-  skip_without_glpk()
   set.seed(6)
   feasible <- replicate(80, expect_mandate_is_solved(random_mandate()))
   expect_gt(min(sum(feasible), sum(!feasible)), 10)
@@ -127,11 +120,4 @@ test_that("a risk measure given by its matrices takes every constraint", {
   skip_without_glpk()
   set.seed(10)
   expect_gt(sum(replicate(8, expect_matrices_agree(random_mandate()))), 3)
-})
-
-test_that("without GLPK, what needs it says so", {
-  skip_if(has_glpk(), "built with GLPK")
-  expect_refusal(min_risk_portfolio(R, groups = list(list(assets = "A", upper = 0.1))), "GLPK")
-  expect_refusal(max_return_portfolio(R, 1), "GLPK")
-  expect_refusal(efficient_frontier(R), "GLPK")
 })

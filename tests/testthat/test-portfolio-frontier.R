@@ -1,4 +1,3 @@
-skip_without_glpk()
 R <- daily_returns()
 
 test_that("the highest return under a cap agrees with the textbook program", {
@@ -38,7 +37,7 @@ test_that("with no bounds and no budget, the highest return scales with the cap"
 test_that("a search that is cut short warns, and keeps the cap and valid bounds", {
   cap <- 1.2 * min_risk_portfolio(R)$risk
   full <- max_return_portfolio(R, cap)
-  expect_caution(short <- max_return_portfolio(R, cap, max_samples = 1000), "stopped after")
+  expect_caution(short <- max_return_portfolio(R, cap, max_samples = 1000), "`max_samples`")
   expect_lte(plain_cvar(-R %*% coef(short), 0.05), cap)
   expect_lte(short$return_bounds[["lower"]], full$expected_return)
   expect_gte(short$return_bounds[["upper"]], full$expected_return)

@@ -21,7 +21,6 @@ test_that("dates and containers leave the answer as it is", {
 })
 
 test_that("every portfolio function refuses text, gaps and empty tables alike", {
-  skip_without_glpk()
   fronts <- list(min_risk_portfolio, function(...) max_return_portfolio(..., max_risk = 1),
     efficient_frontier)
   for (front in fronts) {
@@ -81,20 +80,10 @@ test_that("degenerate tables are solved", {
     cbind(R, R[, 1]), cbind(R, 0.0001), cbind(R, -0.02), cbind(R, 0), 0 * R, R[rep(1:20, 5), ],
     daily_returns(20, 60)
   )
-  for (table in tables) {
-    if (has_glpk()) {
-      expect_optimal(expect_silent(min_risk_portfolio(table)))
-    } else {
-      # Sweeps alone are slow to close a relative gap around an optimum near 0.
-      fit <- expect_silent(min_risk_portfolio(table, abs_tol = 1e-4))
-      optimum <- textbook_lp(fit$problem)
-      expect_true(fit$lower <= optimum + 1e-14 && optimum - 1e-14 <= fit$upper)
-    }
-  }
+  for (table in tables) expect_optimal(expect_silent(min_risk_portfolio(table)))
 })
 
 test_that("the units of the returns scale the value, and leave the weights", {
-  skip_without_glpk()
   plain <- min_risk_portfolio(R)
   for (unit in c(1e-6, 1e6)) {
     fit <- minimize_risk(stochastic_program(

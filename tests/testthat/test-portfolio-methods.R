@@ -29,7 +29,6 @@ test_that("contributions sum to the risk at an optimum, where losses tie", {
 })
 
 test_that("the summary says which constraints bind", {
-  skip_without_glpk()
   shown <- summary(min_risk_portfolio(R,
     upper = c(B = 0), current = c(A = 1), max_turnover = 0.2, max_leverage = 2,
     groups = list(slack = list(assets = "A", lower = 0.5)), target_return = -1

@@ -77,7 +77,6 @@ test_that("each column's risk comes from one call", {
 })
 
 test_that("a frontier is a plain table to tidy(), coef() and write.csv()", {
-  skip_without_glpk()
   frontier <- efficient_frontier(R, 3)
   table <- tidy(frontier)
   expect_identical(attributes(table)$class, "data.frame")

@@ -56,7 +56,6 @@ test_that("rows that are left out leave the benchmark in step", {
 })
 
 test_that("costs come off every scenario and off the expected return", {
-  skip_without_glpk()
   held <- c(0.6, 0.4, 0, 0, 0)
   costs <- 1:5 / 1000
   fit <- min_risk_portfolio(R, current = held, costs = costs)
@@ -73,7 +72,6 @@ test_that("costs come off every scenario and off the expected return", {
 })
 
 test_that("costs work on every kind of sampler", {
-  skip_without_glpk()
   set.seed(1)
   # Selling the first asset gains 0.01 a unit, which pays for a cost of 0.002 but not of 0.008.
   draw <- function(k) cbind(runif(k, -0.011, -0.009), runif(k, -0.001, 0.001))

@@ -4,14 +4,13 @@ returns_in <- function(...) returns_from_prices(utils::read.csv(public_data(...)
 expect_least_risk <- function(fit, optimum, tolerance) {
   expect_identical(fit$guarantee, "exact")
   expect_equal(c(fit$lower, fit$risk, fit$upper) / optimum, rep(1, 3), tolerance = tolerance)
-  if (has_glpk()) expect_no_dust(coef(fit))
+  expect_no_dust(coef(fit))
 }
-tolerance <- if (has_glpk()) 1e-8 else 0.005
+tolerance <- 1e-8
 
 test_that("the European indices give the known portfolio", {
   fit <- min_risk_portfolio(returns_from_prices(EuStockMarkets), risk_cvar(tail = 0.05))
   expect_least_risk(fit, 0.01660368009, tolerance)
-  skip_without_glpk()
   expect_equal(coef(fit)[c(2, 4)], c(SMI = 0.1378977802, FTSE = 0.8621022198), tolerance = 1e-9)
   expect_identical(coef(fit)[c(1, 3)], c(DAX = 0, CAC = 0))
 })
@@ -29,7 +28,6 @@ test_that("public tables give their known optima, as read.csv() reads them", {
 })
 
 test_that("PyPortfolioOpt's constrained cases agree", {
-  skip_without_glpk()
   stocks <- stats::na.omit(returns_in("returns", "pypfopt_stock_prices.csv"))
   yearly <- apply(1 + stocks, 2, prod)^(252 / 895) - 1
   safest <- function(...) min_risk_portfolio(stocks, expected_returns = yearly, ...)
@@ -40,4 +38,22 @@ test_that("PyPortfolioOpt's constrained cases agree", {
   expect_equal(highest(0.02)$expected_return, 0.2267893986249195, tolerance = 1e-7)
   neutral <- highest(0.025, lower = -1, budget = 0)
   expect_equal(neutral$expected_return, 0.5895653670063358, tolerance = 1e-7)
+})
+
+test_that("caps, the best ratio and risk parity agree with skfolio", {
+  stocks <- utils::tail(returns_in("returns", "sp500_dataset.csv.gz"), 2000)
+  # Its values are those of its weights, so a maximum may be a little higher.
+  expect_just_above <- function(bounds, value) {
+    expect_true(all(bounds >= value * (1 - 1e-7) & bounds <= value * (1 + 1e-5)))
+  }
+  ratio <- max_ratio_portfolio(stocks)
+  expect_just_above(c(ratio$lower, ratio$upper), 0.03893338166)
+  caps <- list(list(risk = risk_drawdown(risk_worst()), max = 0.25))
+  expect_message(highest <- max_return_portfolio(stocks, 0.026, caps = caps), "does not bind")
+  expect_gte(highest$expected_return, 0.0009408749726)
+  # From HiGHS.
+  expect_equal(unname(highest$return_bounds), rep(0.00094088449146, 2))
+  parity <- risk_parity_portfolio(stocks)
+  expect_equal(parity$risk, 0.025598, tolerance = 2e-5)
+  expect_equal(round(coef(parity)[c("AAPL", "AMD")], 4), c(AAPL = 0.0386, AMD = 0.0278))
 })

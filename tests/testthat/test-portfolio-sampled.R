@@ -1,5 +1,3 @@
-skip_without_glpk()
-
 # With independent normal returns, the CVaR is the mean loss plus a multiple of the deviation.
 means <- c(bond = 0.01, stock = 0.05)
 deviations <- c(0.04, 0.12)

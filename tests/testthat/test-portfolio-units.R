@@ -9,7 +9,6 @@ test_that("a level that has no effect points to the risk measure", {
     min_risk_portfolio(R, level = 0.99, guarantee = "asymptotic", tol = 0, max_samples = 2000)
   )
   expect_refusal(min_risk_portfolio(R, tail = 0.01), "risk_cvar\\(tail = 0.01\\)")
-  skip_without_glpk()
   expect_caution(max_return_portfolio(R, 0.025, level = 0.99), pointer)
   expect_caution(efficient_frontier(R, 3, level = 0.99), pointer)
 })
@@ -24,7 +23,6 @@ test_that("limits and holdings that look like percentages draw a warning", {
   expect_refusal(min_risk_portfolio(R, lower = 5), "write 0.05 for 5%")
   expect_refusal(min_risk_portfolio(R, lower = 5, upper = 40), "write 0.05 for 5%")
   expect_refusal(min_risk_portfolio(R, budget = 100), "write 1 for 100%")
-  skip_without_glpk()
   doubted("`upper` of group \"g\" is 30", groups = list(g = list(assets = 1:2, upper = 30)))
   doubted("`max_turnover` is 20", current = 0.2, max_turnover = 20)
   doubted("`max_leverage` is 160", lower = -0.3, max_leverage = 160)
@@ -32,7 +30,6 @@ test_that("limits and holdings that look like percentages draw a warning", {
 })
 
 test_that("limits that are merely wide stay silent", {
-  skip_without_glpk()
   mandates <- list(
     list(lower = -3, upper = 3), list(upper = 1e9), list(upper = Inf), list(upper = 1.5),
     list(budget = 100, upper = 40, current = 20), list(lower = -1, budget = 0, max_leverage = 4),
@@ -42,7 +39,6 @@ test_that("limits that are merely wide stay silent", {
 })
 
 test_that("a cap on risk that does not bind is said, and printed", {
-  skip_without_glpk()
   expect_message(fit <- max_return_portfolio(R, 0.2), "`max_risk` \\(0.2\\) does not bind")
   expect_output(print(fit), "does\\s+not\\s+bind")
   expect_silent(max_return_portfolio(R, 1.01 * min_risk_portfolio(R)$risk))
@@ -69,7 +65,6 @@ test_that("a table of names and numbers is matched by name", {
 })
 
 test_that("an annual target on daily returns is blamed itself", {
-  skip_without_glpk()
   calls <- expression(
     min_risk_portfolio(R, target_return = 0.08), efficient_frontier(R, target_return = c(0, 0.08)),
     min_risk_portfolio(R, target_return = 8, upper = 0.5, lower = -0.1, max_leverage = 1.2)
