@@ -109,8 +109,9 @@ static size_t reach_after(const chord_model *self, ranking ranked, ptrdiff_t k) 
                         (double)self->live);
 }
 
-// Keeps the old knots, since losses may return to an order that needed them.
-static void add_knots(chord_model *self, ranking ranked, double allowed) {
+// Keeps the old knots, since losses may return to an order that needed them. Returns whether
+// there is a new one.
+static bool add_knots(chord_model *self, ranking ranked, double allowed) {
   context *ctx = self->source->ctx;
   knot_list list = {NEW(ctx, chord_knot, self->count + self->live), .allowed = allowed / 2};
   do {
@@ -125,6 +126,7 @@ static void add_knots(chord_model *self, ranking ranked, double allowed) {
       list.knots[list.count++] = right;
     }
   } while (list.count > self->most_knots);
+  const bool added = list.count > self->count;
   self->knots = RESIZE(ctx, chord_knot, self->knots, list.count + 1);
   // Rounding in g may leave a knot at which the slope does not fall.
   self->count = 0;
@@ -140,6 +142,7 @@ static void add_knots(chord_model *self, ranking ranked, double allowed) {
     }
     if (k < list.count) self->knots[self->count++] = next;
   }
+  return added;
 }
 
 // Rows that tie at a threshold may part in any order, so the reach counts from beyond them.
@@ -244,7 +247,7 @@ static double model_error(const chord_model *self, ranking ranked, const double 
 
 bool chords_refine(chord_model *self, const double *z, const double *thresholds) {
   context *ctx = self->source->ctx;
-  const size_t scope = scope_begin(ctx), before = self->count;
+  const size_t scope = scope_begin(ctx);
   const ranking ranked = rank_rows(self, z);
   bool *crossed = NEW(ctx, bool, self->count);
   const double of_chords = chords_error(self, ranked);
@@ -264,10 +267,9 @@ bool chords_refine(chord_model *self, const double *z, const double *thresholds)
   } else if (grown) {
     self->error = of_chords + of_windows;
     const double each = greater(of_chords, rounding) / (double)(self->count + 1);
-    add_knots(self, ranked, 2 * each / (GROWTH * GROWTH * GROWTH));
+    grown = add_knots(self, ranked, 2 * each / (GROWTH * GROWTH * GROWTH)) || of_windows > rounding;
     adopt_order(self, ranked);
     place_windows(self);
-    grown = self->count != before || of_windows > rounding;
   }
   scope_end(ctx, scope);
   return grown;

@@ -70,6 +70,7 @@ static void start(interior_term *base, term_vector at, double price, double spre
   const pairs both = base->pairs = pairs_new(ctx, 2 * count);
   self->stiffness = NEW(ctx, double, count);
   self->threshold = RESIZE(ctx, double, self->threshold, model->count + 1);
+  self->weights = RESIZE(ctx, double, self->weights, model->live + model->count);
   self->threshold_step = NEW(ctx, double, model->count);
   self->give = NEW(ctx, double, model->count);
   guess(base, at.z, spread, self->threshold, self->give);
@@ -127,7 +128,8 @@ static void linearize(interior_term *base, term_vector at, double price, curvatu
   if (self->exposed) {
     expose_thresholds(self, hessian);
   } else if (model->count > 0) {
-    hessian->add_mapped(hessian, window_means, self, self->give, model->count);
+    for (size_t k = 0; k < model->count; k++) self->weights[k] = ELIMINATED_SHARE * self->give[k];
+    hessian->add_mapped(hessian, window_means, self, self->weights, model->count);
   }
 }
 

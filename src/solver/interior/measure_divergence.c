@@ -20,7 +20,11 @@ typedef struct {
   double *weight, *weight_step, *slope, *compliance, *stiffness, *residual;
   double y, t, price; // the price includes the source's weight
   double t_cost;      // budget + E f*
+  double growth;      // of the price in the last step, as a share of it
 } divergence_term;
+
+// How far a step may take the densities from their first-order values, in the mean.
+static const double MOST_DRIFT = 0.25;
 
 static double shift_in(const divergence_term *self, const double *own) {
   return self->has_y ? own[0] : 0;
@@ -134,6 +138,7 @@ static double respond(interior_term *base, term_vector step, double price_step, 
   const double growth = weight * price_step / self->price, price = self->price * (kept + growth);
   careful_sum total = {0}, tilted = {0};
   double bend = 0;
+  self->growth = growth;
   fill(gradient.z, 0, self->rows.count);
   for (size_t k = 0; k < self->live; k++) {
     const double q = self->weight[k], give = self->compliance[k] * q;
@@ -156,6 +161,39 @@ static double respond(interior_term *base, term_vector step, double price_step, 
                    bend / self->price);
 }
 
+// A density is a weight over the price, and is tied to a loss over t. So a step that changes it is
+// off by a factor where either of those falls far.
+static double room(interior_term *base, term_vector step) {
+  const divergence_term *self = (divergence_term *)base;
+  const double growths[] = {self->growth, self->has_t ? step.y[self->has_y] / self->t : 0};
+  double size = 0;
+  for (size_t k = 0; k < self->live; k++) {
+    const double change = (self->weight_step[k] - self->growth * self->weight[k]) / self->price;
+    size += self->entropy ? fabs(change) : change * change / mass_of(self->rows, self->row[k]);
+  }
+  double share = 1;
+  for (size_t k = 0; k < 2; k++) {
+    // The root of share^2 * drift = 1 + share * growth.
+    const double g = growths[k], drift = (self->entropy ? size : sqrt(size)) * fabs(g) / MOST_DRIFT;
+    if (g < 0) share = lesser(share, 2 / (sqrt(g * g + 4 * drift) - g));
+  }
+  return share;
+}
+
+// Whether the weights after the last step, a whole one, spend more than the budget.
+static bool is_astray(interior_term *base) {
+  const divergence_term *self = (divergence_term *)base;
+  careful_sum spent = {0};
+  for (size_t k = 0; self->has_t && k < self->live; k++) {
+    const double p = mass_of(self->rows, self->row[k]);
+    const double d =
+        (self->weight[k] + self->weight_step[k]) / (self->price * (1 + self->growth)) / p;
+    if (self->paired && d < 0) return true;
+    careful_add(&spent, p * (self->entropy ? (d > 0 ? d * log(d) : 0) - d + 1 : d * d / 2));
+  }
+  return spent.sum > self->budget;
+}
+
 static void move(interior_term *base, step_lengths step) {
   divergence_term *self = (divergence_term *)base;
   base->ctx->simd->add_scaled(self->weight, step.dual, self->weight_step, self->live);
@@ -175,6 +213,8 @@ interior_term *divergence_term_new(risk_term *source, loss_table rows) {
                .start = start,
                .linearize = linearize,
                .respond = respond,
+               .room = room,
+               .is_astray = is_astray,
                .move = move,
                .source = source},
       .rows = rows,

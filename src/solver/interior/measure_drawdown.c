@@ -268,6 +268,13 @@ static double room(interior_term *base, term_vector step) {
   return share;
 }
 
+static bool is_astray(interior_term *base) {
+  drawdown_term *self = (drawdown_term *)base;
+  for (size_t k = 0; k < self->inner->count; k++)
+    if (self->terms[k]->is_astray && self->terms[k]->is_astray(self->terms[k])) return true;
+  return false;
+}
+
 static void move(interior_term *base, step_lengths step) {
   drawdown_term *self = (drawdown_term *)base;
   for (size_t k = 0; k < self->inner->count; k++)
@@ -320,6 +327,7 @@ interior_term *drawdown_term_new(risk_term *source, loss_table rows, size_t vari
                .linearize = linearize,
                .respond = respond,
                .room = room,
+               .is_astray = is_astray,
                .move = move,
                .refine = refine,
                .dual_point = dual_point,

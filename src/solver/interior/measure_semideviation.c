@@ -65,7 +65,7 @@ static void linearize(interior_term *base, term_vector at, double price, curvatu
   const double total = total_of(self->diagonal, rows);
   if (total == 0) return;
   base->ctx->simd->add_scaled(hessian->diagonal, 1, self->diagonal, rows);
-  hessian->add_outer(hessian, -1 / total, self->diagonal);
+  hessian->add_outer(hessian, -ELIMINATED_SHARE / total, self->diagonal);
   hessian->add_outer(hessian, 1 / total, pull_back(self, self->diagonal));
 }
 
@@ -76,6 +76,16 @@ static double respond(interior_term *base, term_vector step, double price_step, 
                                             whole, gradient);
   pull_back(self, gradient.z);
   return value;
+}
+
+static double room(interior_term *base, term_vector step) {
+  const centered_term *self = (centered_term *)base;
+  return self->inner->room(self->inner, center(self, step, self->step));
+}
+
+static bool is_astray(interior_term *base) {
+  interior_term *inner = ((centered_term *)base)->inner;
+  return inner->is_astray(inner);
 }
 
 static interior_term *positive_part(const centered_term *self, size_t variables) {
@@ -109,5 +119,7 @@ interior_term *semideviation_term_new(risk_term *source, loss_table rows, size_t
   self->base.domain = self->inner->domain;
   self->base.linear = self->inner->linear;
   self->base.guess = self->inner->guess ? guess : NULL;
+  self->base.room = self->inner->room ? room : NULL;
+  self->base.is_astray = self->inner->is_astray ? is_astray : NULL;
   return &self->base;
 }

@@ -4,6 +4,10 @@
 
 #include "solver/interior/term.h"
 
+// An eliminated mean takes this share of its stiffness from a diagonal. All of it could leave the
+// curvature of a riskless asset below 0, by rounding.
+static const double ELIMINATED_SHARE = 1 - 1e-13;
+
 // For the entropic risk, the EVaR, the standard deviation and the semideviation of order 2. The
 // last takes losses that are already centred.
 interior_term *divergence_term_new(risk_term *source, loss_table rows);

@@ -92,6 +92,11 @@ static void move(central_path *self, step_lengths step) {
       (step_lengths){self->left.primal * (1 - step.primal), self->left.dual * (1 - step.dual)};
 }
 
+static bool can_take(const central_path *self, step_lengths step) {
+  return greater(step.primal, step.dual) >= LEAST_STEP &&
+         isfinite(self->ctx->simd->extremes(self->step, self->variables).sum);
+}
+
 bool path_advance(central_path *self) {
   const double fall = self->predicted_product / self->product;
   const double centering = self->product > 0 ? clamp(fall * fall * fall, 0, 1) : 0;
@@ -104,15 +109,14 @@ bool path_advance(central_path *self) {
   aim(self, centering * self->product, trust);
   path_solve(self, 0);
   const step_lengths step = longest_step(self, 1 - clamp(fall / 10, SHORTFALL.low, SHORTFALL.high));
-  const extremes change = self->ctx->simd->extremes(self->step, self->variables);
-  if (!(greater(step.primal, step.dual) >= LEAST_STEP) || !isfinite(change.sum)) return false;
+  if (!can_take(self, step)) return false;
   move(self, step);
   return true;
 }
 
 // A step that keeps every product but those of the fence, whose duals it takes away. It is short,
 // so it stays inside.
-path_duals path_polish_duals(central_path *self) {
+static void keep_products(central_path *self) {
   enum { REFINEMENTS = 2 };
   const pairs bounds = self->bounds.pairs;
   aim(self, 0, 0);
@@ -121,6 +125,36 @@ path_duals path_polish_duals(central_path *self) {
   for (size_t k = 0; k < bounds.count; k++)
     if (self->bounds.fence[k]) bounds.target[k] = -bounds.slack[k] * bounds.dual[k];
   path_solve(self, REFINEMENTS);
+}
+
+static bool is_astray(central_path *self) {
+  // The fence's duals go to 0 by design, so a sound step can be whole only just.
+  static const double NEARLY_WHOLE = 0.99;
+  if (!self->linear && longest_step(self, 1).dual < NEARLY_WHOLE) return true;
+  for (const placed_term *placed = self->terms; placed < self->terms + self->term_count; placed++)
+    if (placed->term->is_astray && placed->term->is_astray(placed->term)) return true;
+  return false;
+}
+
+// Newton's method converges quadratically to the point of the path that has the present product.
+static bool recenter(central_path *self) {
+  aim(self, self->product, 0);
+  path_solve(self, 0);
+  const step_lengths step = longest_step(self, 1 - SHORTFALL.high);
+  if (!can_take(self, step)) return false;
+  move(self, step);
+  path_factor(self);
+  return true;
+}
+
+path_duals path_polish_duals(central_path *self) {
+  enum { MOST_RECENTERINGS = 8 };
+  keep_products(self);
+  for (int tries = 0; tries < MOST_RECENTERINGS && is_astray(self); tries++) {
+    const bool moved = recenter(self);
+    keep_products(self);
+    if (!moved) break;
+  }
   self->polished = true;
   for (size_t k = 0; k < self->rows + 1 + self->caps; k++)
     self->multipliers[k] = (k < self->rows ? -1 : 1) * (self->price[k] + self->price_step[k]);

@@ -58,6 +58,8 @@ struct interior_term {
   // The rest may be NULL.
   // The share of this step, the last one given to respond(), over which its model can be trusted.
   double (*room)(interior_term *self, term_vector step);
+  // Whether the last whole gradient lies outside a curved dual set, which first order cannot see.
+  bool (*is_astray)(interior_term *self);
   // Moves hidden variables that are in no pair along their last steps.
   void (*move)(interior_term *self, step_lengths step);
   // After a solve that left a gap: whether it has grown a better model, worth another solve.
