@@ -231,20 +231,19 @@ range_at <- function(problem, point) {
 # `share` of that level's error probability.
 upper_bounds <- function(losses, risk, range, share, control) {
   asymptotic <- control$guarantee == "asymptotic"
-  known <- if (asymptotic) c(-Inf, Inf) else range
-  study <- new_loss_study(summarize_columns(matrix(losses)), risk, known[1], known[2])
+  # Without a lower limit, a study is asymptotic.
+  least <- if (asymptotic) -Inf else range[1]
+  study <- new_loss_study(summarize_columns(matrix(losses)), risk, least, range[2])
   found <- study$columns[[1]][c("value", "thresholds")]
   at <- function(level) -bound_difference(study, NULL, 1, 1, share * (1 - level))$lower
   levels <- sort(unique(c(control$level, 0.8, 0.9, 0.95, 0.99, 0.999, 1 - 1e-6)))
   upper <- if (asymptotic) {
     # In the limit, margins are in proportion to normal quantiles.
     ratios <- stats::qnorm(share * (1 - levels)) / stats::qnorm(share * (1 - control$level))
-    margins <- ratios * max(at(control$level) - found$value, 0)
-    found$value + margins + far_tail_allowance(losses, risk, range[2])
+    found$value + ratios * max(at(control$level) - found$value, 0)
   } else {
     vapply(levels, at, 0)
   }
-  if (is.finite(range[2])) upper <- pmin(upper, risk_and_thresholds(range[2], risk)$value)
   c(found, list(levels = levels, upper = cummax(pmax(upper, found$value))))
 }
 

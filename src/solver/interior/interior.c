@@ -15,6 +15,9 @@ static const double CAP_MARGIN = 1e-12;
 // The gap of the path cannot fall much below this share of the objective's scale.
 static const double LEAST_GAP = 1e-15;
 
+// An optimum below this share of the objective's first scale is 0, to the rounding of the losses.
+static const double ZERO_SHARE = 1e-13;
+
 typedef struct {
   linear_table *table;
   const problem *task;
@@ -23,7 +26,9 @@ typedef struct {
   double *center;
   double **own; // for each term, its variables where the last solve ended
   double *losses;
-  bool fenced, bound_ahead, over_cap; // how it ended
+  double first_scale; // of the objective, which later solves may shrink towards an optimum of 0
+  bool may_cut_short;
+  bool fenced, bound_ahead, over_cap, cut_short; // how it ended
 } interior_solve;
 
 static const risk *risk_of_sum(const problem *task, size_t s) {
@@ -180,6 +185,24 @@ static void keep_ending(interior_solve *self, const central_path *path, predicti
   }
 }
 
+// Whether more digits of this solve would be lost beside the error of the terms' models.
+static bool outruns_models(const interior_solve *self, prediction next) {
+  // The path's gap as a share of that error, and the share of the first residuals that may be left.
+  static const double SHARE_OF_ERROR = 0.1, LEFT_OVER = 1e-2;
+  if (!self->may_cut_short || next.infeasibility > LEFT_OVER) return false;
+  double error = 0;
+  for (const term_sum *sum = self->sums; sum <= self->sums + self->task->cap_count; sum++)
+    for (size_t t = 0; t < sum->count; t++)
+      if (sum->terms[t]->shortfall) error += sum->terms[t]->shortfall(sum->terms[t]);
+  return next.gap < SHARE_OF_ERROR * error;
+}
+
+// Bounds that hold 0 and are this small cannot be told from it.
+static void allow_for_zero(const interior_solve *self) {
+  incumbent *best = self->table->best;
+  if (best->lower <= 0 && best->upper >= 0) best->negligible = ZERO_SHARE * self->first_scale;
+}
+
 // Returns whether it came near the end of the path.
 static bool follow_path(interior_solve *self, central_path *path) {
   incumbent *best = self->table->best;
@@ -192,10 +215,12 @@ static bool follow_path(interior_solve *self, central_path *path) {
     const bool going = incumbent_may_spend(best, 2 * rows) && iteration < MOST_ITERATIONS;
     const bool near = next.gap <= gap_to_check(self, path, next);
     near_end |= near || next.gap <= 1e-6 * greater(self->sums[0].scale, fabs(next.value));
+    self->cut_short = going && !near && outruns_models(self, next);
     if (near || !going) certify(self, path, next);
+    allow_for_zero(self);
     if (near) idle = best->upper - best->lower < before / 2 ? 0 : idle + 1;
     const bool ended =
-        !going || incumbent_converged(best) || idle > MOST_IDLE_CHECKS ||
+        !going || self->cut_short || incumbent_converged(best) || idle > MOST_IDLE_CHECKS ||
         (near && next.fenced && idle > 1) ||
         !(next.gap > LEAST_GAP * self->sums[0].scale || next.infeasibility > LEAST_GAP);
     if (ended || !path_advance(path)) {
@@ -222,6 +247,7 @@ static bool solve_once(interior_solve *self) {
                                     .unit = self->table->unit,
                                     .spread = measure_center(self),
                                     .fence = FENCE * (double)task->n};
+  if (self->first_scale == 0) self->first_scale = self->sums[0].scale;
   const bool near_end = follow_path(self, path_new(task->ctx, &program));
   scope_end(task->ctx, scope);
   return near_end;
@@ -238,6 +264,15 @@ static bool refine_terms(interior_solve *self) {
   return refined;
 }
 
+// Deviations and drawdowns are least for losses of 0, whatever the set. Else -Inf.
+static double least_anywhere(const problem *task) {
+  const risk *measure = task->risk;
+  bool floored = measure->mean == 0 && !task->linear_term && !task->log_shares;
+  for (size_t t = 0; t < measure->count; t++)
+    floored &= measure->terms[t]->traits.translation == 0 || measure->terms[t]->inner;
+  return floored ? risk_least(measure, 0) : -INFINITY;
+}
+
 void solve_by_interior(linear_table *table, const double *center) {
   incumbent *best = table->best;
   const problem *task = best->task;
@@ -247,13 +282,17 @@ void solve_by_interior(linear_table *table, const double *center) {
                          .task = task,
                          .rows = {losses, best->scenarios->prob, m},
                          .center = new_copy(task->ctx, center, task->n),
-                         .losses = losses};
+                         .losses = losses,
+                         .may_cut_short = true};
   make_sums(&self);
+  incumbent_raise(best, least_anywhere(task), 0);
   for (int solves = 0, fences = 0; solves < MOST_SOLVES && incumbent_may_spend(best, 2 * (double)m);
        solves++) {
     const bool near_end = solve_once(&self);
     if (!incumbent_may_spend(best, 2 * (double)m)) return;
     if (refine_terms(&self)) continue;
+    self.may_cut_short = false;
+    if (self.cut_short) continue;
     if (self.fenced && !isfinite(best->lower) && ++fences >= MOST_FENCES && !self.bound_ahead)
       fail_unbounded(task->ctx);
     if (!self.fenced && self.over_cap && near_end && !isfinite(best->upper))

@@ -245,6 +245,13 @@ static double model_error(const chord_model *self, ranking ranked, const double 
   return error.sum / self->source->weight;
 }
 
+double chords_shortfall(const chord_model *self, const double *z, const double *thresholds) {
+  const size_t scope = scope_begin(self->source->ctx);
+  const double error = model_error(self, rank_rows(self, z), z, thresholds);
+  scope_end(self->source->ctx, scope);
+  return self->source->weight * error;
+}
+
 bool chords_refine(chord_model *self, const double *z, const double *thresholds) {
   context *ctx = self->source->ctx;
   const size_t scope = scope_begin(ctx);

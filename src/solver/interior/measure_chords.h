@@ -34,6 +34,8 @@ typedef struct {
 
 // It starts with a few knots, whose windows hold every row. Its arrays include the source's weight.
 chord_model *chords_new(risk_term *source, loss_table rows, size_t most_knots);
+// The source less the model, at the losses z and a threshold for each knot.
+double chords_shortfall(const chord_model *self, const double *z, const double *thresholds);
 // Adapts the model to its solution: the losses z, and a threshold for each knot. False if there is
 // nothing to gain, or no room.
 bool chords_refine(chord_model *self, const double *z, const double *thresholds);

@@ -14,6 +14,7 @@ typedef struct {
   chord_model *model;
   bool exposed;
   double price;
+  const double *z;                           // this iteration's losses
   double *threshold, *threshold_step, *give; // for each knot; -give is its hinges' total stiffness
   double *stiffness;                         // for each hinge: dq / dz
   double *loss, *step, *weights;             // in the model's order
@@ -113,6 +114,7 @@ static void linearize(interior_term *base, term_vector at, double price, curvatu
   const size_t count = model->hinges;
   const pairs both = base->pairs;
   self->price = price;
+  self->z = at.z;
   in_order(model, at.z, self->loss);
   if (self->exposed) copy(self->threshold, at.y, model->count);
   for (size_t k = 0, h = 0; k < model->count; k++) {
@@ -199,6 +201,11 @@ static void move(interior_term *base, step_lengths step) {
                               self->model->count);
 }
 
+static double shortfall(interior_term *base) {
+  const distortion_term *self = (distortion_term *)base;
+  return self->price * chords_shortfall(self->model, self->z, self->threshold);
+}
+
 static void set_domain(distortion_term *self) {
   context *ctx = self->base.ctx;
   const size_t count = self->exposed ? self->model->count : 0;
@@ -223,6 +230,7 @@ interior_term *distortion_term_new(risk_term *source, loss_table rows, bool expo
                                      .linearize = linearize,
                                      .respond = respond,
                                      .move = move,
+                                     .shortfall = shortfall,
                                      .refine = refine,
                                      .source = source},
                             .model = chords_new(source, rows, exposed ? MOST_EXPOSED : SIZE_MAX),

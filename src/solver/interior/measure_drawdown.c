@@ -281,6 +281,14 @@ static void move(interior_term *base, step_lengths step) {
     if (self->terms[k]->move) self->terms[k]->move(self->terms[k], step);
 }
 
+static double shortfall(interior_term *base) {
+  drawdown_term *self = (drawdown_term *)base;
+  double total = 0;
+  for (size_t k = 0; k < self->inner->count; k++)
+    if (self->terms[k]->shortfall) total += self->terms[k]->shortfall(self->terms[k]);
+  return total;
+}
+
 static void join_domains(drawdown_term *self) {
   polyhedron *parts = NEW(self->base.ctx, polyhedron, self->inner->count);
   for (size_t k = 0; k < self->inner->count; k++) parts[k] = self->terms[k]->domain;
@@ -329,6 +337,7 @@ interior_term *drawdown_term_new(risk_term *source, loss_table rows, size_t vari
                .room = room,
                .is_astray = is_astray,
                .move = move,
+               .shortfall = shortfall,
                .refine = refine,
                .dual_point = dual_point,
                .source = source},

@@ -62,6 +62,9 @@ struct interior_term {
   bool (*is_astray)(interior_term *self);
   // Moves hidden variables that are in no pair along their last steps.
   void (*move)(interior_term *self, step_lengths step);
+  // How far its present model lies below it at this iteration's point, the price included. A solve
+  // ends early once its own gap is small beside that.
+  double (*shortfall)(interior_term *self);
   // After a solve that left a gap: whether it has grown a better model, worth another solve.
   bool (*refine)(interior_term *self, term_vector at);
   // q is the last whole gradient in z, over the price. Makes it certainly dual feasible, and
