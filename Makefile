@@ -8,7 +8,7 @@
 
 LIBRARY = $(CURDIR)/.build/library
 WITH_LIBRARY = R_LIBS="$(LIBRARY):$(CURDIR)/.build/cran$${R_LIBS:+:$$R_LIBS}"
-ONLY = $(filter-out common,$(basename $(notdir $(wildcard bench/*.R))))
+ONLY = $(filter-out common common-%,$(basename $(notdir $(wildcard bench/*.R))))
 
 .PHONY: demo test bench build install doc clean
 
@@ -22,6 +22,7 @@ test: build
 
 bench: build
 	@tools/provide test bench
+	@tools/peers
 	@failed=0; for name in $(ONLY); do \
 	  echo "== bench/$$name.R"; \
 	  $(WITH_LIBRARY) OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 Rscript bench/$$name.R || failed=1; \

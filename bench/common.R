@@ -33,9 +33,17 @@ public_file <- function(...) {
   NULL
 }
 
-# Minimises cost'x with HiGHS's dual simplex, through SciPy. `A` is a Matrix or a dense matrix.
-# Gives `value` (NA if not solved), `x`, and the `seconds` of the solver's call alone.
-highs <- function(cost, A, row_lower, row_upper, lower, upper, time_limit = Inf, presolve = TRUE) {
+# Longer sweeps run only with SMDRISK_BENCH=full.
+in_full <- function() Sys.getenv("SMDRISK_BENCH") == "full"
+
+# The interpreter that has the peers. See tools/peers.
+peer_python <- function() Sys.getenv("PYTHON", ".build/peers/bin/python")
+
+# Minimises cost'x with the `method` "simplex" or "ipm" of HiGHS, or with "clarabel". `A` is a
+# Matrix or a dense matrix. Gives `value` (NA if not solved), `x`, and the `seconds` of the solver's
+# call alone.
+solve_by_peer <- function(cost, A, row_lower, row_upper, lower, upper, time_limit = Inf,
+                          presolve = TRUE, method = "simplex") {
   A <- methods::as(methods::as(Matrix::Matrix(A, sparse = TRUE), "generalMatrix"), "CsparseMatrix")
   files <- c(tempfile(), tempfile())
   on.exit(unlink(files))
@@ -43,11 +51,14 @@ highs <- function(cost, A, row_lower, row_upper, lower, upper, time_limit = Inf,
     dim(A), length(A@x), time_limit, presolve, cost, rep_len(lower, ncol(A)),
     rep_len(upper, ncol(A)), rep_len(row_lower, nrow(A)), rep_len(row_upper, nrow(A)), A@p, A@i, A@x
   )), files[1])
-  status <- system2(Sys.getenv("PYTHON", "/usr/bin/python3"), c("bench/highs.py", files))
-  if (status != 0) stop("HiGHS did not run. Install SciPy, and set PYTHON to its interpreter.")
+  if (system2(peer_python(), c("bench/peers.py", method, files)) != 0) {
+    stop("The peer did not run. tools/peers installs it.")
+  }
   result <- readBin(files[2], "double", 2 + ncol(A))
   list(seconds = result[1], value = result[2], x = result[-(1:2)])
 }
+
+highs <- solve_by_peer
 
 # How far run(...) raises the resident memory of a fresh R process, which counts the engine's own
 # allocations too. NA where there is no Linux /proc to read it from.
