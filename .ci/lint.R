@@ -10,10 +10,20 @@ for (file in Sys.glob(c("tests/testthat/helper-*.R", "bench/common.R", "vignette
   }
 }
 
+# The measure of complexity takes more than half of the time, and code with no loop and only a few
+# branches cannot reach its limit of 15.
+linters <- eval(str2lang(read.dcf(".lintr", "linters")), asNamespace("lintr"))
+complexity <- linters$cyclocomp_linter
+linters$cyclocomp_linter <- lintr::Linter(function(expression) {
+  tokens <- expression$parsed_content$token
+  has_loop <- any(tokens %in% c("FOR", "WHILE", "REPEAT"))
+  if (has_loop || sum(tokens %in% c("IF", "AND2", "OR2")) > 4) complexity(expression) else list()
+}, "cyclocomp_linter")
+
 files <- commandArgs(trailingOnly = TRUE)
 found <- 0
 for (file in files) {
-  for (lint in lintr::lint(file)) {
+  for (lint in lintr::lint(file, linters = linters)) {
     cat(sprintf("%s:%d: %s [%s]\n", file, lint$line_number, lint$message, lint$linter))
     found <- found + 1
   }

@@ -1,5 +1,6 @@
 # The R half of tools/provide.
-#   missing TASK...             prints the packages that the tasks need and R lacks
+#   needed TASK...              prints the packages that the tasks need, but for R's own
+#   missing TASK...             prints those of them that R lacks
 #   install LIBRARY PACKAGE...  installs from CRAN; an empty LIBRARY stands for the user's own
 
 declared <- function(field) {
@@ -15,7 +16,7 @@ needs_of <- function(task) {
     test = suggested[!name_of(suggested) %in% c("knitr", "rmarkdown")],
     doc = "roxygen2",
     lint = c("lintr", "knitr"),
-    check = c(suggested, "remotes", "xml2")
+    check = c(suggested, "remotes", "xml2", "yaml")
   )
 }
 
@@ -24,9 +25,13 @@ is_met <- function(entry) {
   nzchar(system.file(package = name_of(entry))) && utils::packageVersion(name_of(entry)) >= least
 }
 
-list_missing <- function(tasks) {
+list_needs <- function(tasks, leave_out) {
   needs <- unique(as.character(unlist(lapply(tasks, needs_of))))
-  writeLines(name_of(needs[!vapply(needs, is_met, NA)]))
+  writeLines(name_of(needs[!vapply(needs, leave_out, NA)]))
+}
+
+comes_with_r <- function(entry) {
+  name_of(entry) %in% rownames(utils::installed.packages(.Library, priority = "base"))
 }
 
 install_from_cran <- function(library, packages) {
@@ -43,4 +48,8 @@ install_from_cran <- function(library, packages) {
 }
 
 args <- commandArgs(trailingOnly = TRUE)
-if (args[1] == "missing") list_missing(args[-1]) else install_from_cran(args[2], args[-(1:2)])
+switch(args[1],
+  needed = list_needs(args[-1], comes_with_r),
+  missing = list_needs(args[-1], is_met),
+  install = install_from_cran(args[2], args[-(1:2)])
+)
