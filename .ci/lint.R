@@ -4,7 +4,7 @@
 library(smdrisk)
 library(testthat)
 helpers <- attach(NULL, name = "helpers")
-for (file in Sys.glob(c("tests/testthat/helper-*.R", "bench/common.R", "vignettes/*.R"))) {
+for (file in Sys.glob(c("tests/testthat/helper-*.R", "bench/common*.R", "vignettes/*.R"))) {
   for (line in parse(file)) {
     if (inherits(line, "<-")) assign(deparse(line[[2]]), function(...) NULL, helpers)
   }
