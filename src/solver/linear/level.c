@@ -18,20 +18,25 @@ typedef struct {
   double *losses;
   double least, per_root; // the band, as add_band() takes it
   bool near_basis;        // the simplex method has little left to do
+  bool narrowed;          // the centre has moved near the optimum
   bool far_allowed;
 } level;
+
+static double least_band(const level *self, double hinges) {
+  enum { SPARE = 20 };
+  return (SPARE + hinges) / sqrt((double)self->model->risk->families);
+}
 
 // The error of an optimum of r random rows with f free variables puts about rows * sqrt(f s / r)
 // hinges on the wrong side, if the thinner side has the share s. A narrow band costs the
 // interior-point method a whole solve, and the simplex method a few steps.
 static void choose_band(level *self) {
+  enum { PER_FREE = 3, SIMPLEX_MARGIN = 3, INTERIOR_MARGIN = 4 };
   const pilot *known = self->known;
-  const double rows = (double)self->model->matrix.rows,
-               families = (double)self->model->risk->families;
-  self->least =
-      known->rows > 0 ? (20 + (known->many_free ? 3 : 3) * known->free) / sqrt(families) : rows;
-  self->per_root =
-      known->rows > 0 ? (known->many_free ? 4 : 2) * rows * sqrt(known->free / known->rows) : 0;
+  const double rows = (double)self->model->matrix.rows;
+  const double margin = known->many_free ? INTERIOR_MARGIN : SIMPLEX_MARGIN;
+  self->least = known->rows > 0 ? least_band(self, PER_FREE * known->free) : rows;
+  self->per_root = known->rows > 0 ? margin * rows * sqrt(known->free / known->rows) : 0;
 }
 
 static void start_from_center(level *self) {
@@ -60,14 +65,17 @@ static void limit_simplex(dense_program *program) {
   program->most_work = 2 * work;
 }
 
-static void approach(level *self, reduced_program reduced) {
-  const hinge_model *model = self->model;
-  const size_t n = model->matrix.count;
-  const bool piloted = self->known->rows > 0;
+static void approach(level *self, reduced_program reduced, bool to_basis) {
+  // In the table's units: how far a pilot is from the optimum, and how far that moves a loss.
+  static const double PILOT_ERROR = 0.3, SPREAD = 0.1;
+  // How far the gap must fall: for a basis, for a narrower band, and for the next level's start.
+  static const double BASIS_FALL = 1e-9, BAND_FALL = 0.02, PILOT_FALL = 0.05;
+  const size_t n = self->model->matrix.count;
   double *unit = new_filled(self->ctx, (double)n, reduced.form->program.variables);
-  fill(unit, piloted ? 0.3 : 1, n);
-  const approach_plan plan = {unit, 0.1, self->table ? 1e-9 : 0.03, self->table != NULL};
-  interior_approach(self->ctx, reduced.form, plan, reduced.solution);
+  fill(unit, self->known->rows > 0 ? PILOT_ERROR : 1, n);
+  const double fall = to_basis ? BASIS_FALL : self->table ? BAND_FALL : PILOT_FALL;
+  interior_approach(self->ctx, reduced.form, (approach_plan){unit, SPREAD, fall, to_basis},
+                    reduced.solution);
 }
 
 static dense_outcome run_simplex(level *self, reduced_program reduced) {
@@ -103,20 +111,48 @@ static void widen_band(level *self) {
   start_from_center(self);
 }
 
+static double count_free(const level *self) {
+  const polyhedron *shape = &self->model->risk->shape;
+  double count = 1;
+  for (size_t j = 0; j < shape->rows.columns; j++) {
+    const double x = self->at.point[j];
+    count += x != 0 && x > shape->lower[j] && x < shape->upper[j];
+  }
+  return lesser(count, (double)self->model->hinges);
+}
+
+// Moves the centre to the present point, which needs only `per_free` hinges for each free variable.
+static void narrow_band(level *self, double per_free) {
+  self->least = least_band(self, per_free * count_free(self));
+  self->per_root = 0;
+  hinge_model_center(self->model, self->at.point);
+  add_band(self->model, self->least, 0);
+  self->narrowed = true;
+}
+
+// A wide band is first solved roughly, and then again as a narrow one.
 static round_outcome interior_round(level *self, reduced_program reduced) {
+  enum { WIDE_BAND = 8, NARROW_BAND = 4, BASIS_BAND = 2, FEW_CROSSINGS = 5 };
   const size_t held = self->model->working_count;
-  approach(self, reduced);
+  const bool to_basis =
+      self->table && (self->narrowed || (double)held <= WIDE_BAND * self->known->free);
+  approach(self, reduced, to_basis);
   reduced_read(reduced, self->at);
   // The simplex method mends a few wrong hinges faster than another approach.
-  const size_t few = self->table ? 10 + held / 200 : held / 8;
-  const size_t crossed = check_rows(self, reduced, false, self->table ? 0 : few);
-  if (crossed > held / 4)
+  const size_t few = to_basis ? FEW_CROSSINGS : held / (self->table ? 30 : 8);
+  const size_t crossed = check_rows(self, reduced, false, few);
+  if (crossed > held / 4) {
     widen_band(self);
-  else if (crossed > few)
+  } else if (crossed > few) {
     start_from_center(self);
-  else
-    self->near_basis = true;
-  return self->near_basis && !self->table ? ROUND_SOLVED : ROUND_AGAIN;
+  } else if (!self->table) {
+    return ROUND_SOLVED;
+  } else {
+    narrow_band(self, to_basis ? BASIS_BAND : NARROW_BAND);
+    if (!to_basis) start_from_center(self);
+    self->near_basis = to_basis;
+  }
+  return ROUND_AGAIN;
 }
 
 static round_outcome simplex_round(level *self, reduced_program reduced) {
@@ -143,16 +179,6 @@ static round_outcome simplex_round(level *self, reduced_program reduced) {
     widen_band(self);
   }
   return ROUND_AGAIN;
-}
-
-static double count_free(const level *self) {
-  const polyhedron *shape = &self->model->risk->shape;
-  double count = 1;
-  for (size_t j = 0; j < shape->rows.columns; j++) {
-    const double x = self->at.point[j];
-    count += x != 0 && x > shape->lower[j] && x < shape->upper[j];
-  }
-  return count;
 }
 
 level_outcome solve_level(hinge_model *model, pilot *known, linear_table *table) {

@@ -50,7 +50,8 @@ static size_t rows_of_level(size_t whole, int depth) {
 
 // A sample tells little unless it has several rows for each free variable.
 static bool is_worth_solving(const pilot *known, size_t rows) {
-  return (double)rows >= greater(LEAST_ROWS, known->many_free ? 6 * known->free : 0);
+  enum { PER_FREE = 6 };
+  return (double)rows >= greater(LEAST_ROWS, known->many_free ? PER_FREE * known->free : 0);
 }
 
 static void solve_samples(linear_table *data, const hinge_risk *risk, pilot *known) {
