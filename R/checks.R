@@ -20,8 +20,16 @@ is_within <- function(x, min, max, open, finite) {
     !(open & is.finite(x) & (x == min | x == max))
 }
 
+# The usual case, which passes any check of these limits. Asking it first shows in a small solve.
+is_well_within <- function(x, min, max) {
+  !missing(x) && is.numeric(x) && length(x) == 1 && !is.na(x) && x > min && x < max
+}
+
 # `open` leaves out the limits themselves.
 check_number <- function(x, arg, min = -Inf, max = Inf, open = FALSE, finite = TRUE) {
+  if (is_well_within(x, min, max)) {
+    return(as.double(x))
+  }
   check_given(x, arg)
   if (!is.numeric(x) || length(x) != 1 || !is_within(x, min, max, open, finite)) {
     kind <- if (finite) "one finite number" else "one number"

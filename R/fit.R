@@ -57,19 +57,19 @@ NULL
 # `status` is one of the names in src/solver/status.c.
 new_fit <- function(problem, point, value, certificate, guarantee, level, samples, started,
                     converged, trace, method, notes = NULL, ..., status = NULL, class = NULL) {
-  decision <- seq_len(problem$set$n)
+  parts <- unclass(problem)
+  decision <- seq_len(parts$set$n)
   bounds <- bounds_at(certificate, level)
-  structure(
-    list(
-      solution = stats::setNames(point[decision], problem$names),
-      thresholds = stats::setNames(point[-decision], threshold_names(problem$risk)),
-      value = value, lower = bounds[[1]], upper = bounds[[2]], guarantee = guarantee, level = level,
-      samples = samples, seconds = now() - started, converged = converged, status = status,
-      trace = trace, ..., method = method, notes = c(problem$notes, notes), problem = problem,
-      certificate = certificate, format_version = format_version
-    ),
-    class = c(class, "smdrisk_fit")
+  fit <- list(
+    solution = `names<-`(point[decision], parts$names),
+    thresholds = `names<-`(point[-decision], threshold_names(parts$risk)),
+    value = value, lower = bounds[[1]], upper = bounds[[2]], guarantee = guarantee, level = level,
+    samples = samples, seconds = now() - started, converged = converged, status = status,
+    trace = trace, ..., method = method, notes = c(parts$notes, notes), problem = problem,
+    certificate = certificate, format_version = format_version
   )
+  class(fit) <- c(class, "smdrisk_fit")
+  fit
 }
 
 check_fit <- function(fit, arg = "fit") {
@@ -83,7 +83,7 @@ bounds_at <- function(certificate, level) {
 }
 
 exact_certificate <- function(lower, upper) {
-  structure(list(lower = lower, upper = upper), class = "smdrisk_exact_bounds")
+  `class<-`(list(lower = lower, upper = upper), "smdrisk_exact_bounds")
 }
 
 #' @export

@@ -1,6 +1,7 @@
 # Bounds that hold for certain, from every scenario of a finite distribution.
 solve_exact <- function(problem, control, start = NULL) {
-  listed <- replace(problem, "sampler", list(enumerate_scenarios(problem$sampler)))
+  listed <- unclass(problem)
+  listed$sampler <- enumerate_scenarios(listed$sampler)
   run <- .Call(C_solve_exact, list(
     problem = listed, tol = control$tol, abs_tol = control$abs_tol,
     max_samples = control$max_samples, start = start, seed = stream_seed(),
@@ -12,18 +13,22 @@ solve_exact <- function(problem, control, start = NULL) {
       class = "smdrisk_no_room"
     )
   }
-  trace <- list2DF(list(
+  trace <- list(
     samples = run$trace_samples, value = run$trace_upper, lower = run$trace_lower,
     upper = run$trace_upper
-  ))
+  )
+  attr(trace, "row.names") <- .set_row_names(length(trace$samples))
+  class(trace) <- "data.frame"
   fit <- new_fit(problem, run$point, run$value, exact_certificate(run$lower, run$upper), "exact",
     level = 1, samples = run$samples, started = control$started, status = run$status,
     converged = run$status == "converged",
-    trace = trace, method = paste("an exact solve over", counted(listed$sampler$count, "scenario")),
+    trace = trace,
+    method = sprintf("an exact solve over %s", counted(listed$sampler$count, "scenario")),
     multipliers = run$multipliers, lp_seconds = run$lp_seconds
   )
-  fit$cap_multipliers <- run[["cap_multipliers"]]
-  fit$scenario_weights <- run[["scenario_weights"]]
+  for (field in c("cap_multipliers", "scenario_weights")) {
+    if (!is.null(run[[field]])) fit[[field]] <- run[[field]]
+  }
   fit
 }
 

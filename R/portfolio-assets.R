@@ -64,11 +64,18 @@ numbers_by_name <- function(columns, is_text, arg) {
   stats::setNames(values, names)
 }
 
+is_in_order <- function(names, assets) {
+  identical(names, assets) && anyDuplicated.default(assets) == 0
+}
+
 # One number for each asset. Assets that are not named take the entry without a name, or `default`.
 by_asset <- function(x, arg, assets, default = NULL, finite = TRUE) {
+  if (is.null(attributes(x)) && is_well_within(x, -Inf, Inf)) {
+    return(rep.int(as.double(x), length(assets)))
+  }
   if (!is.numeric(x) || is.matrix(x)) x <- as_named_vector(x, arg)
   named <- nzchar(names(x))
-  if (!any(named)) {
+  if (!any(named) || is_in_order(names(x), assets)) {
     return(check_numbers(x, arg, length(assets), finite = finite))
   }
   values <- check_numbers(x, arg, finite = finite)

@@ -67,11 +67,16 @@ without_target <- function(limits) {
   limits
 }
 
-budget_row <- function(budget, lower, upper) {
+check_budget <- function(budget) {
   budget <- check_numbers(budget, "budget", finite = length(budget) == 1)
   if (length(budget) > 2 || is.unsorted(budget) || budget[1] == Inf || max(budget) == -Inf) {
     abort_argument("budget", "one number, or the least and then the greatest", budget)
   }
+  budget
+}
+
+budget_row <- function(budget, lower, upper) {
+  budget <- if (is_well_within(budget, -Inf, Inf)) as.double(budget) else check_budget(budget)
   check_budget_is_reachable(budget, lower, upper)
   limit_row("budget", rep(1, length(lower)), min(budget), max(budget))
 }

@@ -30,14 +30,14 @@ returns_of_sampler <- function(sampler, prob, na, benchmark, risks) {
       "off the `budget`."
     )
   }
-  for (risk in risks) check_risk_fits(risk, cost_linear(-1), sampler)
+  for (risk in risks) check_risk_fits(risk, portfolio_cost, sampler)
   list(sampler = sampler)
 }
 
 returns_of_table <- function(scenarios, na, benchmark, risks) {
   if (!is.null(benchmark)) scenarios <- with_benchmark(scenarios, benchmark, na)
   for (risk in risks) {
-    if (!is.null(term_with(risk, "ordered", TRUE))) {
+    if (risk_traits(risk)$ordered) {
       scenarios <- take_rows(scenarios, oldest_first(scenarios, "returns"))
     }
   }
@@ -49,7 +49,7 @@ returns_of_table <- function(scenarios, na, benchmark, risks) {
   }
   if (!is.null(note)) inform(note)
   sampler <- table_of(scenarios)
-  for (risk in risks) warn_if_tail_is_thin(sampler, risk)
+  for (risk in risks) warn_if_tail_is_thin(unclass(sampler), risk)
   list(
     sampler = sampler, dates = scenarios$dates, tsp = scenarios$tsp,
     benchmark = scenarios[["benchmark"]], note = note
@@ -70,7 +70,8 @@ take_rows <- function(scenarios, rows) {
 }
 
 asset_names <- function(sampler) {
-  names <- sampler$names %||% character(sampler$dim)
+  names <- sampler$names
+  if (is.null(names)) names <- character(sampler$dim)
   unnamed <- is.na(names) | !nzchar(names)
   if (any(unnamed)) names[unnamed] <- sprintf("asset%d", which(unnamed))
   names

@@ -8,7 +8,7 @@ endless_weight <- 1e6
 # Whether a portfolio may have multiples within the budget, all of the same ratio.
 scale_is_free <- function(model) {
   budget <- model$limits$rows[[1]]
-  model$risk_free == 0 && model$columns$dim == length(model$assets) &&
+  model$risk_free == 0 && !model$overheads &&
     (budget$lower < budget$upper || budget$upper == 0)
 }
 

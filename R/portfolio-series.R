@@ -8,12 +8,10 @@ series_control <- function(model, what, frame = parent.frame()) {
       "the rows as the distribution, pass the table itself."
     )
   }
+  force(frame)
   check_expected_is_known(model, what)
   problem <- portfolio_problem(model, portfolio_set(model$limits))
-  arguments <- c(list(problem, frame = frame), model$settings)
-  control <- explaining_conflicts(model, model$limits, do.call(solver_control, arguments))
-  if (!is.null(model$settings[["level"]])) warn_if_level_is_unused(control)
-  control
+  explaining_conflicts(model, model$limits, control_of(problem, model$settings, frame))
 }
 
 solve_under <- function(problem, control, start = NULL) {

@@ -92,7 +92,7 @@ portfolio_set <- function(limits) {
 
 # Checks nothing.
 new_simplex <- function(total, lower, upper) {
-  description <- sprintf("weights with sum %s, each within its bounds", number(total))
+  description <- sprintf("weights with sum %g, each within its bounds", total)
   new_set("simplex", description, length(lower), NULL, total = total, lower = lower, upper = upper)
 }
 

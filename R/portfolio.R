@@ -70,18 +70,22 @@ min_risk_portfolio <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0
                                na = c("fail", "omit"), ..., max_leverage = NULL, linear = NULL,
                                benchmark = NULL, costs = NULL, caps = NULL) {
   started <- now()
+  if (missing(risk)) risk <- usual_risk
   model <- portfolio_model(returns,
     risk = risk, lower = lower, upper = upper, budget = budget, expected_returns = expected_returns,
     groups = groups, current = current, max_turnover = max_turnover, prob = prob, na = na, ...,
     max_leverage = max_leverage, linear = linear, benchmark = benchmark, costs = costs, caps = caps
   )
   target <- check_target(target_return, model)
+  frame <- environment()
   fit <- solve_portfolio(model, target, model[["start"]], function(problem, start) {
-    do.call("minimize_risk", c(list(quote(problem), start = start), model$settings))
+    control <- control_of(problem, model$settings, frame)
+    control$start <- start
+    fit <- solve_under(problem, control, start)
+    if (fit$converged) fit else warn_unless_converged(fit, control)
   })
-  if (!is.null(model[["caps"]])) fit <- with_slack_caps_said(fit)
   fit$seconds <- now() - started
-  fit
+  if (is.null(model[["caps"]])) fit else with_slack_caps_said(fit)
 }
 
 # The checked inputs, which serve any number of solves. `sampler` holds the assets' returns, and
@@ -104,6 +108,7 @@ portfolio_model <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0, u
     assets, lower, upper, budget, groups, linear, max_leverage, current, max_turnover, costs
   )
   model$columns <- with_overheads(model$sampler, model$limits[["costs"]], model[["benchmark"]])
+  model$overheads <- !is.null(benchmark) || !is.null(model$limits[["costs"]])
   model$expected <- if (is.null(expected_returns)) {
     model$sampler[["mean"]]
   } else {
@@ -116,20 +121,6 @@ portfolio_model <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0, u
   }
   if (length(caps) > 0) model <- with_caps(model, caps)
   model
-}
-
-check_settings <- function(settings) {
-  given <- names(settings) %||% character(length(settings))
-  wrong <- !given %in% names(formals(minimize_risk))[-1] | duplicated(given)
-  of_risk <- intersect(given, c("tail", "alpha", "beta", "confidence", "p"))
-  if (length(of_risk) > 0) {
-    abort(
-      "Unknown argument: `", of_risk[1], "`. The tail belongs to the risk measure, as in ",
-      "`risk = risk_cvar(tail = 0.01)` or `risk = risk_cvar(level = 0.99)`."
-    )
-  }
-  do.call(check_dots_empty, settings[wrong], quote = TRUE)
-  settings
 }
 
 check_expected_is_known <- function(model, what) {
@@ -145,19 +136,6 @@ check_target <- function(target, model) {
   }
 }
 
-# For what draws cannot give. `what` names it.
-solved_exactly <- function(model, what) {
-  wanted <- model$settings[["guarantee"]] %||% "auto"
-  if (model$sampler$count == Inf || any(wanted %in% c("nonasymptotic", "asymptotic"))) {
-    abort(
-      what, " needs an exact solve, over a table of returns. Draw scenarios into a table and pass ",
-      "that, with no `guarantee`."
-    )
-  }
-  if (identical(wanted, "auto")) model$settings$guarantee <- "exact"
-  model
-}
-
 # Variable j of the problem meets column columns[j] of the model's. The benchmark is one more
 # holding, fixed at 1.
 portfolio_problem <- function(model, shape) {
@@ -167,11 +145,11 @@ portfolio_problem <- function(model, shape) {
     columns <- if (!is.null(columns)) c(columns, as.integer(model$columns$dim))
     set <- with_variable_at_one(set)
   }
-  problem <- new_problem(cost_linear(-1), set, model$columns, model$risk, columns = columns)
-  names <- if (model$columns$dim > length(model$assets)) model$columns$names else model$assets
-  problem$names <- names[columns %||% TRUE]
-  problem$notes <- model$note
-  problem$caps <- model[["caps"]]
+  names <- if (model$overheads) model$columns$names else model$assets
+  if (!is.null(columns)) names <- names[columns]
+  problem <- problem_of(portfolio_cost, set, model$columns, model$risk, 0, columns, names)
+  if (!is.null(model$note)) problem$notes <- model$note
+  if (!is.null(model[["caps"]])) problem$caps <- model$caps
   problem
 }
 

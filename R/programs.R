@@ -53,13 +53,17 @@ new_problem <- function(cost, set, sampler, risk, ridge = 0, columns = NULL) {
   check_same_order(set$names, of_scenarios %||% cost$names)
   names <- first_names(n, set$names, cost$names, of_scenarios) %||% paste0("x", seq_len(n))
   for (name in set$lone_names) check_name_order(name, names, "A bound of `set`")
-  structure(
-    list(
-      cost = cost, set = set, sampler = sampler, risk = risk, ridge = ridge, columns = columns,
-      names = names, format_version = format_version
-    ),
-    class = "smdrisk_problem"
+  problem_of(cost, set, sampler, risk, ridge, columns, names)
+}
+
+# Checks nothing.
+problem_of <- function(cost, set, sampler, risk, ridge, columns, names) {
+  problem <- list(
+    cost = cost, set = set, sampler = sampler, risk = risk, ridge = ridge, columns = columns,
+    names = names, format_version = format_version
   )
+  class(problem) <- "smdrisk_problem"
+  problem
 }
 
 check_dimensions <- function(cost, n, dim) {

@@ -41,7 +41,8 @@ new_sampler <- function(kind, description, lower, upper, names, mean = NULL, cou
 }
 
 describe_rows <- function(data, noun) {
-  paste(counted(nrow(data), noun), "of", counted(ncol(data), "entry", "entries"))
+  size <- dim(data)
+  sprintf("%s of %s", counted(size[1], noun), counted(size[2], "entry", "entries"))
 }
 
 #' @rdname samplers
@@ -53,9 +54,9 @@ sampler_table <- function(data, prob = NULL) {
 # From what as_scenarios() or summarize_columns() gives.
 table_of <- function(scenarios) {
   data <- scenarios$data
-  description <- paste0(
-    "a table of ", describe_rows(data, "scenario"),
-    if (!is.null(scenarios$prob)) ", with probabilities"
+  description <- sprintf(
+    "a table of %s%s", describe_rows(data, "scenario"),
+    if (is.null(scenarios$prob)) "" else ", with probabilities"
   )
   new_sampler("table", description, scenarios$lower, scenarios$upper, colnames(data),
     mean = scenarios$mean, count = nrow(data), data = data, prob = scenarios$prob,

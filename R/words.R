@@ -13,7 +13,7 @@ number <- function(x, digits = 6) {
 }
 
 whole_number <- function(x) {
-  if (length(x) == 1 && isTRUE(x >= 1 & x < 1e6 & x == floor(x))) {
+  if (length(x) == 1 && !is.na(x) && all(x >= 1, x < 1e6, x == floor(x))) {
     return(if (x < 1000) sprintf("%d", x) else sprintf("%d,%03d", x %/% 1000, x %% 1000))
   }
   text <- format(x, scientific = any(abs(x) >= 1e15), trim = TRUE, digits = 3)
@@ -24,8 +24,8 @@ percent <- function(x, digits = 6) {
   paste0(number(100 * x, digits), "%")
 }
 
-counted <- function(count, noun, plural = paste0(noun, "s")) {
-  paste(whole_number(count), if (count == 1) noun else plural)
+counted <- function(count, noun, plural = sprintf("%ss", noun)) {
+  sprintf("%s %s", whole_number(count), if (count == 1) noun else plural)
 }
 
 listed <- function(items, last = "and", most = 6) {

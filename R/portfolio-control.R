@@ -1,0 +1,51 @@
+# The settings of a portfolio's solves.
+
+# What most portfolios share is built once, at installation: it would show in a small solve's time.
+delayedAssign("usual_risk", risk_cvar(tail = 0.05))
+delayedAssign("portfolio_cost", cost_linear(-1))
+# With no settings, every table gets the same.
+delayedAssign("usual_control", local({
+  table <- table_of(list(data = matrix(0), lower = 0, upper = 0, mean = 0))
+  problem <- problem_of(portfolio_cost, new_simplex(1, 0, 1), table, usual_risk, 0, NULL, "x")
+  replace(solver_control(problem, progress = FALSE), "started", 0)
+}))
+
+# `settings` are arguments of minimize_risk(). The progress bar lasts as long as `frame`.
+control_of <- function(problem, settings, frame) {
+  if (length(settings) == 0 && problem$sampler$kind == "table") {
+    control <- usual_control
+    control$started <- now()
+    control$report <- progress_reporter(interactive(), control$max_samples, control$max_time, frame)
+    return(control)
+  }
+  control <- do.call(solver_control, c(list(problem, frame = frame), settings))
+  if (!is.null(settings[["level"]])) warn_if_level_is_unused(control)
+  control
+}
+
+check_settings <- function(settings) {
+  given <- names(settings) %||% character(length(settings))
+  wrong <- !given %in% names(formals(minimize_risk))[-1] | duplicated(given)
+  of_risk <- intersect(given, c("tail", "alpha", "beta", "confidence", "p"))
+  if (length(of_risk) > 0) {
+    abort(
+      "Unknown argument: `", of_risk[1], "`. The tail belongs to the risk measure, as in ",
+      "`risk = risk_cvar(tail = 0.01)` or `risk = risk_cvar(level = 0.99)`."
+    )
+  }
+  do.call(check_dots_empty, settings[wrong], quote = TRUE)
+  settings
+}
+
+# For what draws cannot give. `what` names it.
+solved_exactly <- function(model, what) {
+  wanted <- model$settings[["guarantee"]] %||% "auto"
+  if (model$sampler$count == Inf || any(wanted %in% c("nonasymptotic", "asymptotic"))) {
+    abort(
+      what, " needs an exact solve, over a table of returns. Draw scenarios into a table and pass ",
+      "that, with no `guarantee`."
+    )
+  }
+  if (identical(wanted, "auto")) model$settings$guarantee <- "exact"
+  model
+}
