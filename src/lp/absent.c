@@ -46,4 +46,7 @@ NEVER_CALLED(lp_outcome, lp_solve, UNUSED lp *p, UNUSED lp_method method)
 NEVER_CALLED(double, lp_value, UNUSED lp *p)
 NEVER_CALLED(void, lp_solution, UNUSED lp *p, UNUSED double *x)
 NEVER_CALLED(void, lp_duals, UNUSED lp *p, UNUSED double *duals)
+NEVER_CALLED(void, lp_guess_basis, UNUSED lp *p)
+NEVER_CALLED(void, lp_correct_solution, UNUSED lp *p, UNUSED const double *r, UNUSED double *x)
+NEVER_CALLED(void, lp_correct_duals, UNUSED lp *p, UNUSED const double *r, UNUSED double *d)
 #endif

@@ -116,13 +116,17 @@ void lp_erase(lp *program) {
   leave(program);
 }
 
-static int stage_entries(lp *program, entries given) {
+static void reserve(lp *program, size_t count) {
+  if (count <= program->capacity) return;
   context *ctx = program->session->ctx;
-  if (given.count > program->capacity) {
-    program->index = RESIZE(ctx, int, program->index, 2 * given.count + 1);
-    program->value = RESIZE(ctx, double, program->value, 2 * given.count + 1);
-    program->capacity = 2 * given.count;
-  }
+  program->index = RESIZE(ctx, int, program->index, 2 * count + 1);
+  program->value = RESIZE(ctx, double, program->value, 2 * count + 1);
+  program->capacity = 2 * count;
+}
+
+static int stage_entries(lp *program, entries given) {
+  const context *ctx = program->session->ctx;
+  reserve(program, given.count);
   for (size_t e = 0; e < given.count; e++) {
     if (!isfinite(given.value[e])) fail(ctx, "A linear program got an entry that is not finite.");
     program->index[e + 1] = given.index[e] + 1;
@@ -265,6 +269,11 @@ void lp_load_basis(lp *program, const unsigned char *basis) {
   leave(program);
 }
 
+void lp_guess_basis(lp *program) {
+  glp_adv_basis(enter(program), 0);
+  leave(program);
+}
+
 // Runs the simplex method in slices, between which the user may interrupt. They count pivots and
 // not time, so that the path does not depend on the machine's load. Returns GLPK's code: GLP_ETMLIM
 // at the deadline, and GLP_EITLIM if it seems to cycle.
@@ -291,7 +300,17 @@ static int run_simplex(lp *program, glp_smcp *settings, bool timed) {
   }
 }
 
+// GLPK 5.0 can fail an assertion on a basis that holds a column with no entries.
+static void drop_hollow_basis(lp *program) {
+  glp_prob *problem = enter(program);
+  for (int j = glp_bf_exists(problem) ? 0 : glp_get_num_cols(problem); j > 0; j--)
+    if (glp_get_col_stat(problem, j) == GLP_BS && glp_get_mat_col(problem, j, NULL, NULL) == 0)
+      glp_std_basis(problem);
+  leave(program);
+}
+
 lp_outcome lp_solve(lp *program, lp_method method) {
+  drop_hollow_basis(program);
   glp_smcp settings;
   glp_init_smcp(&settings);
   const double usual = settings.tol_bnd;
@@ -340,6 +359,44 @@ void lp_solution(lp *program, double *x) {
 void lp_duals(lp *program, double *duals) {
   glp_prob *problem = enter(program);
   for (int i = glp_get_num_rows(problem); i > 0; i--) duals[i - 1] = glp_get_row_dual(problem, i);
+  leave(program);
+}
+
+// Returns the number of rows, with room for them in program->value, or 0 if there are no factors.
+static int prepare_to_correct(lp *program) {
+  glp_prob *problem = enter(program);
+  const int rows = glp_bf_exists(problem) ? glp_get_num_rows(problem) : 0;
+  leave(program);
+  reserve(program, (size_t)rows);
+  return rows;
+}
+
+// GLPK's basis is made of columns of (I, -A), those of the rows first.
+void lp_correct_solution(lp *program, const double *residual, double *x) {
+  const int rows = prepare_to_correct(program);
+  if (rows == 0) return;
+  glp_prob *problem = enter(program);
+  for (int i = 1; i <= rows; i++)
+    program->value[i] = glp_get_row_stat(problem, i) == GLP_BS ? 0 : residual[i - 1];
+  glp_ftran(problem, program->value);
+  for (int i = 1; i <= rows; i++) {
+    const int j = glp_get_bhead(problem, i) - rows - 1;
+    if (j >= 0) x[j] += program->value[i];
+  }
+  leave(program);
+}
+
+void lp_correct_duals(lp *program, const double *reduced, double *duals) {
+  const int rows = prepare_to_correct(program);
+  if (rows == 0) return;
+  glp_prob *problem = enter(program);
+  for (int i = 1; i <= rows; i++) {
+    const int j = glp_get_bhead(problem, i) - rows - 1;
+    program->value[i] = j >= 0 ? reduced[j] : 0;
+  }
+  glp_btran(problem, program->value);
+  for (int i = 1; i <= rows; i++)
+    if (glp_get_row_stat(problem, i) != GLP_BS) duals[i - 1] -= program->value[i];
   leave(program);
 }
 

@@ -57,6 +57,8 @@ lp_place lp_column_place(lp *program, size_t j);
 // The whole basis, as one byte for each row and column. No byte of a saved basis is 0.
 void lp_save_basis(lp *program, unsigned char *basis);
 void lp_load_basis(lp *program, const unsigned char *basis);
+// Makes a triangular basis with few rows in it, from which a large first solve is far shorter.
+void lp_guess_basis(lp *program);
 
 lp_outcome lp_solve(lp *program, lp_method method);
 double lp_value(lp *program);
@@ -64,6 +66,11 @@ double lp_value(lp *program);
 void lp_solution(lp *program, double *x);
 // One number for each row: the derivative of the optimal value in its bound.
 void lp_duals(lp *program, double *duals);
+
+// Given the residual of each nonbasic row and the reduced cost of each basic column, these add to x
+// and to the duals what makes them 0 in the basis of the last solve.
+void lp_correct_solution(lp *program, const double *residual, double *x);
+void lp_correct_duals(lp *program, const double *reduced, double *duals);
 
 // The time that this context has spent in GLPK's simplex method.
 double lp_seconds(const context *ctx);

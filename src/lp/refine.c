@@ -10,6 +10,9 @@ enum { MOST_ROUNDS = 8 };
 static const double NOISE = 0x1p-44;
 // Reduced costs that are far from changing sign are cut to this, so that they hide nothing.
 static const double LARGEST_COST = 1e6;
+// A ray may be the work of that cut, so it must outlast the highest cut that hides nothing.
+static const double LARGEST_VISIBLE_COST = 1e9;
+// Measured from a bound further away than this, a value loses the digits that the solver checks.
 static const double LARGEST_BOUND = 1e5;
 // A ray is believed if it gains this share of the smallest cost. One that is level may gain less.
 static const double REAL_GAIN = 1e-9;
@@ -93,7 +96,7 @@ static double unit_of(double fault) {
   return fault > 0 ? fault : 1;
 }
 
-// A bound that magnifying has moved far away would cost the solver its digits, so it is left out.
+// A bound that magnifying has moved far away is left out. The next round sees if that mattered.
 static double magnified(const refinement *self, double bound) {
   if (self->primal_fault == 0) return bound;
   const double large = bound / self->primal_fault;
@@ -163,7 +166,7 @@ static lp_outcome correct(refinement *self, bool timed) {
     self->primal_fault = 0;
     outcome = solve_correction(self, false, LARGEST_COST, timed);
   }
-  if (outcome == LP_UNBOUNDED) outcome = solve_correction(self, false, INFINITY, timed);
+  if (outcome == LP_UNBOUNDED) outcome = solve_correction(self, false, LARGEST_VISIBLE_COST, timed);
   if (outcome == LP_UNBOUNDED && self->dual_fault < REAL_GAIN * smallest_cost(self->data))
     return LP_INACCURATE;
   if (outcome == LP_OPTIMAL) apply_correction(self);
@@ -197,13 +200,31 @@ bool lp_check_without_noise(const lp_data *data, lp_pair *pair, double accuracy)
   return lp_check(data, pair, accuracy);
 }
 
+// Most faults are only the rounding that the factors of the basis have gathered.
+static void correct_in_basis(lp *program, const lp_data *data, lp_pair *pair) {
+  double *residual = pair->activity;
+  for (size_t i = 0; i < data->rows.rows; i++) {
+    const double from_lower = residual[i] - data->row_lower[i];
+    const double from_upper = residual[i] - data->row_upper[i];
+    residual[i] = fabs(from_lower) < fabs(from_upper) ? from_lower : from_upper;
+    if (!isfinite(residual[i])) residual[i] = 0;
+  }
+  lp_correct_solution(program, residual, pair->x);
+  lp_correct_duals(program, pair->reduced, pair->duals);
+}
+
+static void read_pair(lp *program, lp_pair *pair) {
+  lp_solution(program, pair->x);
+  lp_duals(program, pair->duals);
+}
+
 lp_outcome lp_certify(context *ctx, lp *program, const lp_data *data, lp_pair *pair,
                       double accuracy, bool timed) {
-  lp_solution(program, pair->x);
-  lp_duals(program, pair->duals);
+  read_pair(program, pair);
   if (lp_check_without_noise(data, pair, accuracy)) return LP_OPTIMAL;
-  lp_solution(program, pair->x);
-  lp_duals(program, pair->duals);
+  correct_in_basis(program, data, pair);
+  if (lp_check_without_noise(data, pair, accuracy)) return LP_OPTIMAL;
+  read_pair(program, pair);
   if (lp_check(data, pair, accuracy)) return LP_OPTIMAL;
   const size_t scope = scope_begin(ctx), count = data->rows.columns + data->rows.rows;
   refinement self = {.ctx = ctx,

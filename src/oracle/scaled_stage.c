@@ -2,6 +2,7 @@
 
 #include "kernel/array.h"
 #include "lp/check.h"
+#include "lp/presolve.h"
 #include "lp/scaling.h"
 
 #include <stdlib.h>
@@ -12,6 +13,8 @@ static const double COST_JUMP = 0x1p14, HEADROOM = 0x1p8;
 static const double LEAST_AMOUNT = 0x1p-17;
 // A smaller change of that unit is not worth sending every bound again.
 static const double AMOUNT_DRIFT = 64;
+// From this size on, pivots cost far more than a call of the solver.
+enum { MANY_ROWS = 1000 };
 // Files write this, or more, for a row with no limit.
 static const double NO_LIMIT = 1e20;
 
@@ -24,22 +27,27 @@ static void watch(watch_list *list, size_t item) {
   list->listed[item] = true;
 }
 
+// Only a row that the decision moves is worth relaxing.
+static size_t elastic_columns(const two_stage *data, bool elastic, size_t i) {
+  return elastic && sparse_row(&data->technology, i).count > 0 ? 2 : 0;
+}
+
 // Where the scaled matrix has entries. Only those of the elastic columns have their values yet.
 static sparse matrix_pattern(scaled_stage *self) {
   const sparse *own = &self->data->recourse;
-  const size_t added = self->elastic ? 2 : 0;
-  const size_t count = (size_t)own->start[self->rows] + added * self->rows;
-  int *start = NEW(self->ctx, int, self->rows + 1), *index = NEW(self->ctx, int, count);
-  self->entry = NEW(self->ctx, double, count);
+  const size_t most = (size_t)own->start[self->rows] + (self->elastic ? 2 * self->rows : 0);
+  int *start = NEW(self->ctx, int, self->rows + 1), *index = NEW(self->ctx, int, most);
+  self->entry = NEW(self->ctx, double, most);
+  size_t columns = self->columns;
   for (size_t i = 0, at = 0; i < self->rows; start[++i] = (int)at) {
     const entries row = sparse_row(own, i);
     for (size_t e = 0; e < row.count; e++) index[at++] = row.index[e];
-    for (size_t side = 0; side < added; side++, at++) {
-      index[at] = (int)(self->columns + 2 * i + side);
+    for (size_t side = 0; side < elastic_columns(self->data, self->elastic, i); side++, at++) {
+      index[at] = (int)columns++;
       self->entry[at] = side ? -1 : 1;
     }
   }
-  return (sparse){self->rows, self->columns + added * self->rows, start, index, self->entry};
+  return (sparse){self->rows, columns, start, index, self->entry};
 }
 
 scaled_stage *scaled_stage_new(context *ctx, const two_stage *data, bool elastic) {
@@ -64,6 +72,8 @@ scaled_stage *scaled_stage_new(context *ctx, const two_stage *data, bool elastic
                          .used = NEW(ctx, double, rows),
                          .terms = NEW(ctx, double, rows),
                          .costs = watch_list_new(ctx, columns),
+                         .unsent_costs = watch_list_new(ctx, columns),
+                         .unsent_rows = watch_list_new(ctx, rows),
                          .bounds = watch_list_new(ctx, columns),
                          .matrix_rows = watch_list_new(ctx, rows),
                          .program = lp_new(ctx),
@@ -103,7 +113,7 @@ double scaled_stage_discount(const scaled_stage *self, size_t j) {
 
 static void update_cost(scaled_stage *self, size_t j) {
   self->cost[j] = lesser(full_cost(self, j), self->data->lower[j] == 0 ? self->cap : INFINITY);
-  lp_set_cost(self->program, j, self->cost[j]);
+  watch(&self->unsent_costs, j);
 }
 
 void scaled_stage_set_cap(scaled_stage *self, double cap) {
@@ -128,7 +138,7 @@ static void update_row(scaled_stage *self, size_t i, bool is_new) {
     is_new |= entry != held[e];
     held[e] = entry;
   }
-  if (is_new) lp_set_row(self->program, i, sparse_row(&self->scaled.rows, i));
+  if (is_new) watch(&self->unsent_rows, i);
 }
 
 static int by_size(const void *a, const void *b) {
@@ -180,6 +190,23 @@ static void choose_units(scaled_stage *self) {
   if (!self->elastic) choose_price(self);
 }
 
+static void forget(watch_list *list) {
+  while (list->count > 0) list->listed[list->item[--list->count]] = false;
+}
+
+static void send_prices(scaled_stage *self) {
+  for (size_t c = 0; c < self->unsent_costs.count; c++) {
+    const size_t j = self->unsent_costs.item[c];
+    lp_set_cost(self->program, j, self->cost[j]);
+  }
+  for (size_t c = 0; c < self->unsent_rows.count; c++) {
+    const size_t i = self->unsent_rows.item[c];
+    lp_set_row(self->program, i, sparse_row(&self->scaled.rows, i));
+  }
+  forget(&self->unsent_costs);
+  forget(&self->unsent_rows);
+}
+
 static void load(scaled_stage *self) {
   choose_units(self);
   for (size_t j = 0; j < self->scaled.rows.columns; j++) {
@@ -190,6 +217,7 @@ static void load(scaled_stage *self) {
     lp_add_row(self->program, 0, 0, (entries){0});
     update_row(self, i, true);
   }
+  send_prices(self);
 }
 
 // A huge number that stands for "no limit" must not make the others look like rounding, so the unit
@@ -244,7 +272,7 @@ void scaled_stage_update(scaled_stage *self, const double *x) {
   update_sides(self);
 }
 
-lp *scaled_stage_program(scaled_stage *self) {
+static void send_sides(scaled_stage *self) {
   for (size_t i = 0; i < self->rows; i++) {
     // Where x is so large that its rounding passes GLPK's tolerance, that must not be a breach.
     const double rounding = RESIDUAL_ROUNDING / 4 * self->side_size[i];
@@ -253,5 +281,33 @@ lp *scaled_stage_program(scaled_stage *self) {
     if (lower == self->sent_lower[i] && upper == self->sent_upper[i]) continue;
     lp_bound_row(self->program, i, self->sent_lower[i] = lower, self->sent_upper[i] = upper);
   }
-  return self->program;
+}
+
+// Brings the basis near to an optimal one. New sides leave a basis dual feasible, and new costs
+// leave it primal feasible, as new entries of the matrix nearly do. Both at once leave it neither,
+// which takes two or three times the pivots, so they go in one after the other.
+static lp_outcome approach(scaled_stage *self, bool in_two_steps, lp_method *method) {
+  if (in_two_steps) {
+    lp_outcome outcome = lp_presolve(self->ctx, self->program, *method);
+    if (outcome == LP_INACCURATE) outcome = lp_solve(self->program, *method);
+    if (outcome == LP_INFEASIBLE && method->hasty) return outcome;
+    method->dual = outcome != LP_OPTIMAL;
+  }
+  send_prices(self);
+  const lp_outcome outcome = lp_presolve(self->ctx, self->program, *method);
+  // Mending a few reduced costs would take the dual method far away.
+  if (outcome == LP_OPTIMAL) method->dual = false;
+  return outcome;
+}
+
+lp_outcome scaled_stage_solve(scaled_stage *self, const unsigned char *basis, lp_method method) {
+  const bool repriced = self->unsent_costs.count + self->unsent_rows.count > 0;
+  send_sides(self);
+  if (basis) lp_load_basis(self->program, basis);
+  method.dual = true;
+  if (self->rows >= MANY_ROWS && approach(self, repriced && !basis, &method) == LP_INFEASIBLE &&
+      method.hasty)
+    return LP_INFEASIBLE;
+  send_prices(self);
+  return lp_solve(self->program, method);
 }

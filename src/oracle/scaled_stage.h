@@ -14,8 +14,8 @@ typedef struct {
 
 // The user's y[j] is amount * column_unit[j] times the scaled one, the user's multiplier of row i
 // is price / row_unit[i] times the scaled one, and the user's value is amount * price times its
-// own. An elastic stage minimises the violation of the rows: each has two more columns, after the
-// user's, for its shortfall and its excess.
+// own. An elastic stage minimises the violation of the rows in x: each has two more columns, after
+// the user's, for its shortfall and its excess.
 typedef struct {
   context *ctx;
   const two_stage *data;
@@ -31,7 +31,8 @@ typedef struct {
   double *used, *terms; // technology x, and the sum of its terms' sizes
   watch_list costs, bounds, matrix_rows;
   lp *program;
-  double *sent_lower, *sent_upper; // the rows' bounds as the program has them
+  watch_list unsent_costs, unsent_rows; // which the program still has as they were
+  double *sent_lower, *sent_upper;      // the rows' bounds as the program has them
 } scaled_stage;
 
 // It reads `data` at each update.
@@ -40,8 +41,9 @@ scaled_stage *scaled_stage_new(context *ctx, const two_stage *data, bool elastic
 void scaled_stage_watch(scaled_stage *self, stage_part part, size_t place);
 // Brings `scaled` in step with the data and the decision. The first call fixes the units.
 void scaled_stage_update(scaled_stage *self, const double *x);
-// After an update. Returns the program, which then holds `scaled`.
-lp *scaled_stage_program(scaled_stage *self);
+// After an update. Starts from `basis`, or if that is NULL from the last one. If the outcome is
+// LP_OPTIMAL, `program` holds `scaled`.
+lp_outcome scaled_stage_solve(scaled_stage *self, const unsigned char *basis, lp_method method);
 
 // These two come after the first update.
 void scaled_stage_set_cap(scaled_stage *self, double cap);

@@ -73,12 +73,10 @@ static bool solve_from_kept_basis(second_stage *self, unsigned char *memory) {
 static lp_outcome solve_by_simplex(second_stage *self, stage_request request) {
   scaled_stage *stage = self->stage;
   if (self->kept && solve_from_kept_basis(self, request.basis)) return LP_OPTIMAL;
-  lp *program = scaled_stage_program(stage);
-  if (request.basis && request.basis[0]) lp_load_basis(program, request.basis);
-  lp_outcome outcome = lp_solve(program, (lp_method){.dual = true,
-                                                     .timed = request.timed,
-                                                     .hasty = request.hasty,
-                                                     .tolerance = LP_TIGHT_TOLERANCE});
+  lp *program = stage->program;
+  lp_outcome outcome = scaled_stage_solve(
+      stage, request.basis && request.basis[0] ? request.basis : NULL,
+      (lp_method){.timed = request.timed, .hasty = request.hasty, .tolerance = LP_TIGHT_TOLERANCE});
   if (outcome != LP_OPTIMAL) return outcome;
   outcome = lp_certify(stage->ctx, program, &stage->scaled, &self->pair, RESIDUAL_ROUNDING,
                        request.timed);

@@ -91,8 +91,7 @@ static lp_outcome solve_or_separate(staged_cost *self, const double *x, stage_re
       second_stage_solve(self->least_violation, x,
                          (stage_request){.timed = request.timed, .exact = request.exact}, answer);
   if (outcome == LP_OUT_OF_TIME) return outcome;
-  if (outcome != LP_OPTIMAL) return LP_INACCURATE;
-  if (answer->bound > 0) return LP_INFEASIBLE;
+  if (outcome == LP_OPTIMAL && answer->bound > 0) return LP_INFEASIBLE;
   request.hasty = false;
   return second_stage_solve(self->cheapest, x, request, answer);
 }
@@ -117,7 +116,12 @@ static void solve_scenario(staged_cost *self, const double *x, const double *xi,
     fail_in(base, x, xi, "unbounded",
             "Its cost falls without end: bound its variables with `lower` and `upper`, or add the "
             "missing row. If there is a `penalty` on violations, it may be too low.");
-  if (outcome != LP_OPTIMAL && (!out.infeasible || !answer.duals))
+  if (outcome != LP_OPTIMAL && out.infeasible && !answer.duals)
+    fail(base->ctx,
+         "The problem is infeasible: in the scenario (%s), the second-stage rows that hold no "
+         "decision conflict. Check them, or give a `penalty` on their violation.",
+         excerpt_of(xi, base->dim).text);
+  if (outcome != LP_OPTIMAL && !out.infeasible)
     fail_in(base, x, xi, "infeasible",
             "Give a `penalty`, the price of each unit by which a second-stage row is violated, "
             "or rule out such decisions in the set. If the scenarios can be listed, "

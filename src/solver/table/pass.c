@@ -61,8 +61,8 @@ static pass_outcome visit(table_pass *self, size_t first, size_t count, bool tim
   return outcome;
 }
 
-// After a failure, more scenarios give only more feasibility cuts. So the pass goes on for no
-// longer than it has run, and the next one starts with the scenarios that failed.
+// After a failure, more scenarios give only more feasibility cuts. So the pass soon
+// ends, and the next one starts with the scenarios that failed.
 pass_outcome table_pass_run(table_pass *self, const double *x, bool timed, double *samples) {
   const plan how = plan_for(self->task);
   copy(self->x, x, self->task->n);
@@ -79,7 +79,7 @@ pass_outcome table_pass_run(table_pass *self, const double *x, bool timed, doubl
     if (outcome == PASS_INFEASIBLE && result == PASS_COMPLETE) {
       result = outcome;
       self->first = at;
-      wanted = fewer(wanted, 2 * done + count + how.after_failure);
+      wanted = fewer(wanted, done + count + how.after_failure);
     }
     done += count;
     at = (at + count) % self->count;
