@@ -1,4 +1,4 @@
-# A case of random_two_stage() in other units. Each argument has the new unit's worth in the old.
+# A case of random_two_stage() in other units. Each argument gives the new unit in the old one.
 rescale_two_stage <- function(case, x = 1, y = 1, rows = 1, money = 1) {
   stage <- case$stage
   x <- rep_len(x, length(stage$first_cost))
@@ -22,7 +22,7 @@ rescale_two_stage <- function(case, x = 1, y = 1, rows = 1, money = 1) {
 
 wild_units <- function(count) 10^sample(c(-9, 0, 0, 9), count, TRUE)
 
-# The sum over i of |xi[1] - xi[-1]'x|^power, for a power of 1 or 2.
+# factor * |xi[-1]'x - xi[1]|^power + shift, for a power of 1 or 2.
 residual_cost <- function(power, factor = 1, shift = 0) {
   cost_function(function(x, xi) {
     features <- xi[, -1, drop = FALSE]
@@ -37,4 +37,13 @@ residual_cost <- function(power, factor = 1, shift = 0) {
 regression_table <- function(rows, n) {
   features <- matrix(rnorm(rows * n), rows) + rnorm(rows)
   cbind(features %*% rnorm(n) + rnorm(rows), features)
+}
+
+# The linear cost as an R function, which takes it past the linear solver.
+opaque_linear <- function() cost_function(function(x, xi) list(value = xi %*% x, gradient = xi))
+
+# For an optimum that is known to the last digit, so the bounds get no slack.
+expect_encloses <- function(fit, optimum) {
+  testthat::expect_lte(fit$lower, optimum)
+  testthat::expect_gte(fit$upper, optimum)
 }

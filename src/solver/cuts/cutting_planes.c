@@ -4,6 +4,8 @@
 #include "solver/cuts/geometry.h"
 #include "solver/cuts/search.h"
 
+#include <stdio.h>
+
 // A cut goes after IDLE_ROUNDS without use. The search ends after MOST_STALLS passes that taught it
 // nothing, or after PATIENCE rounds, and as many more for each variable, that left the gap as it
 // was.
@@ -24,6 +26,12 @@ static const double NULL_GAIN = 1e-4, POOR_GAIN = 0.2, GOOD_GAIN = 0.5, FULL_GAI
 static const double STEEPEST = 256;
 // A point is on a kink if the model misses its value by less than this many times its rounding.
 static const double NEAR_KINK = 64;
+// A violation of this share of its terms comes from rounding.
+static const double NEAR_MISS = 1e-11;
+// Towards PATIENCE, a pass that stopped at an infeasible scenario counts as this part of a round.
+static const double SHORT_ROUND = 0.1;
+// Rounding can stop a search along a ray this far short of what counts as endless.
+static const double STOPPED_SHORT = 1e-9;
 static const double WIDEST_RADIUS = 1e100; // its square is still a number
 
 // A narrow or a steep variable has a smaller unit. Powers of 2 round nothing.
@@ -32,7 +40,9 @@ static void choose_decision_units(search *self) {
   const set *decisions = task->decisions;
   const size_t scope = scope_begin(task->ctx);
   double *factor = NEW(task->ctx, double, task->n), *unit = self->master->unit;
-  model_balance(self->model, factor);
+  affine mean = affine_new(task->ctx, task->size);
+  if (self->outcome == PASS_COMPLETE) linearize_mean(self->table->cuts, &mean);
+  model_balance(self->model, self->table->cuts->groups, mean.size, factor);
   self->size = decision_size(decisions, self->start, factor);
   for (size_t j = 0; j < task->n; j++) {
     const double size = self->size * factor[j];
@@ -55,7 +65,7 @@ static void choose_threshold_units(search *self, bool first) {
   if (task->risk->dim == 0) return;
   const extremes loss = task->ctx->simd->extremes(pass->loss, pass->count);
   double wanted = task->ctx->simd->dot(self->table->cuts->total.size, unit, task->n);
-  wanted = greater(wanted, NARROWEST * (loss.greatest - loss.least));
+  wanted = greater(wanted, NARROWEST * (loss.greatest - loss.least) / greater(self->radius, 1));
   if (wanted == 0) wanted = !first ? unit[task->n] : loss.least != 0 ? fabs(loss.least) : 1;
   if (!first && wanted < UNIT_DRIFT * unit[task->n] && UNIT_DRIFT * wanted > unit[task->n]) return;
   fill(unit + task->n, wanted, task->risk->dim);
@@ -78,6 +88,9 @@ static void add_feasibility_cuts(search *self) {
     double *gradient = self->gradient;
     fill(gradient, 0, n);
     ctx->simd->add_scaled(gradient, pass->factor[worst], pass->direction[worst], n);
+    double terms = 0;
+    for (size_t j = 0; j < n; j++) terms += fabs(gradient[j] * pass->x[j]);
+    self->near_miss |= pass->loss[worst] < NEAR_MISS * terms;
     model_add_feasibility(self->model, pass->loss[worst], gradient);
   }
 }
@@ -183,20 +196,23 @@ static bool errors_matter(const search *self) {
          (self->stalls > MOST_STALLS || self->value - self->best->lower < gap / 2);
 }
 
-static size_t endless_at(const search *self, const double *x) {
+static size_t endless_at(const search *self, const double *x, double size) {
   const size_t n = self->best->task->n;
   if (!isfinite(self->value) || isfinite(self->best->lower)) return n;
-  return endless_variable(self->best->task->decisions, x, self->master->unit, 1);
+  return endless_variable(self->best->task->decisions, x, self->master->unit, size);
 }
 
-static void check_bounded(const search *self) {
+static void check_bounded(const search *self, double size) {
   const incumbent *best = self->best;
-  const size_t far = endless_at(self, best->point);
+  const size_t far = endless_at(self, best->point, size);
   if (far == best->task->n) return;
-  fail(best->task->ctx,
-       "The problem is unbounded: the objective is %.3g and still falling where variable %.0f is "
-       "%.3g. Bound the decisions, or add the missing constraint.",
-       best->upper, (double)far + 1, best->point[far]);
+  char message[200];
+  snprintf(
+      message, sizeof message,
+      "The problem is unbounded: the objective is %.3g and still falling where variable %.0f is "
+      "%.3g. Bound the decisions, or add the missing constraint.",
+      best->upper, (double)far + 1, best->point[far]);
+  fail_as(best->task->ctx, "smdrisk_unbounded", message);
 }
 
 static search search_new(probe *table, const double *start) {
@@ -209,6 +225,7 @@ static search search_new(probe *table, const double *start) {
   search self = {.best = table->best,
                  .table = table,
                  .model = model_new(task, table->cuts->count, first),
+                 .outcome = PASS_OUT_OF_TIME,
                  .value = INFINITY,
                  .predicted = INFINITY,
                  .radius = FIRST_RADIUS,
@@ -233,11 +250,12 @@ static bool run_round(search *self, size_t round) {
       self->outcome == PASS_INFEASIBLE && distance(self->trial, self->table->pass->x, n) == 0;
   self->outcome = probe_run(self->table, self->trial);
   if (self->outcome == PASS_OUT_OF_TIME) return false;
+  self->near_miss = false;
   learn_from_pass(self, takes_stock);
   if (incumbent_converged(self->best)) return false;
-  if (endless_at(self, self->model->center) < n && tighten_cost(self, self->start)) return true;
+  if (endless_at(self, self->model->center, 1) < n && tighten_cost(self, self->start)) return true;
   if (errors_matter(self) && tighten_cost(self, self->model->center)) return true;
-  check_bounded(self);
+  check_bounded(self, 1);
   if (self->stalls > MOST_STALLS || self->radius > WIDEST_RADIUS) return false;
   for (size_t c = 0; c < self->model->count; c++) self->model->cuts[c].idle++;
   self->master->stale |= model_prune(self->model, IDLE_ROUNDS + self->null_steps);
@@ -255,12 +273,13 @@ void cutting_planes(probe *table, const double *start) {
   if (incumbent_converged(best)) return;
   search self = search_new(table, start);
   if (!isfinite(best->upper)) copy(best->point, self.trial, best->task->size);
-  const size_t patience = PATIENCE + PATIENCE_EACH * best->task->size;
-  double gap = INFINITY;
-  for (size_t round = 1, last_gain = 1; round - last_gain < patience; round++) {
-    if (!(best->upper - best->lower >= gap) || isinf(gap)) last_gain = round;
+  const double patience = PATIENCE + PATIENCE_EACH * (double)best->task->size;
+  double gap = INFINITY, idle = 0;
+  for (size_t round = 1; idle < patience && run_round(&self, round); round++) {
+    idle += self.outcome == PASS_INFEASIBLE ? SHORT_ROUND : 1;
+    if (!(best->upper - best->lower >= gap) || isinf(gap)) idle = 0;
     gap = best->upper - best->lower;
-    if (!run_round(&self, round)) break;
   }
   if (!out_of_time(best->task->ctx)) search_bound_globally(&self);
+  if (incumbent_status(best) == STATUS_ROUNDING) check_bounded(&self, STOPPED_SHORT);
 }

@@ -38,7 +38,7 @@ double decision_size(const set *decisions, const double *x, const double *unit) 
 }
 
 size_t endless_variable(const set *decisions, const double *x, const double *unit, double size) {
-  double limit = ENDLESS * greater(size, 1);
+  double limit = ENDLESS * size;
   for (size_t j = 0; j < 2 * decisions->n; j++) {
     const double bound = (j % 2 ? decisions->upper : decisions->lower)[j / 2];
     if (isfinite(bound)) limit = greater(limit, PAST_BOUNDS * fabs(bound) / unit[j / 2]);
@@ -74,15 +74,19 @@ static void add_logs(log_slopes *logs, entries row) {
 }
 
 // Geometric scaling (Curtis and Reid, 1972), by a few sweeps.
-void model_balance(const cut_model *self, double *factor) {
+void model_balance(const cut_model *self, size_t groups, const double *steepness, double *factor) {
   context *ctx = self->task->ctx;
   const size_t n = self->task->n, scope = scope_begin(ctx);
   double *level = NEW(ctx, double, n);
+  int *every = NEW(ctx, int, n);
+  for (size_t j = 0; j < n; j++) every[j] = (int)j;
   for (int sweep = 0; sweep < BALANCING_SWEEPS; sweep++) {
     log_slopes logs = {n, level, NEW(ctx, double, n), NEW(ctx, double, n)};
     for (size_t i = 0; i < self->shape.rows.rows; i++)
       add_logs(&logs, sparse_row(&self->shape.rows, i));
-    for (size_t c = 0; c < self->count; c++) add_logs(&logs, cut_size(self, self->cuts + c));
+    for (const cut *one = self->cuts; one < self->cuts + self->count; one++)
+      if (one->term < groups || one->term == FEASIBILITY) add_logs(&logs, cut_size(self, one));
+    add_logs(&logs, (entries){n, every, steepness});
     for (size_t j = 0; j < n; j++) level[j] = logs.sum[j] / greater(logs.count[j], 1);
   }
   for (size_t j = 0; j < n; j++) factor[j] = factor_of(level[j]);
@@ -104,8 +108,10 @@ double model_infeasibility(const cut_model *self, const double *unit, const doub
   return worst;
 }
 
-// The set's rows and the feasibility cuts, for x / unit.
-static polyhedron feasible_shape(const cut_model *self, const double *unit) {
+// The set's rows and the feasibility cuts, for x / unit. Each cut is tightened by `margin` times
+// its terms at x.
+static polyhedron feasible_shape(const cut_model *self, const double *unit, const double *x,
+                                 double margin) {
   context *ctx = self->task->ctx;
   const polyhedron *own = &self->task->decisions->shape;
   const size_t n = self->task->n, first = own->rows.rows, most = first + self->count;
@@ -124,7 +130,8 @@ static polyhedron feasible_shape(const cut_model *self, const double *unit) {
       value[at] = row.value[e] * unit[row.index[e]];
     }
     row_lower[rows] = one ? -INFINITY : own->row_lower[i];
-    row_upper[rows] = one ? cut_side(self, one) : own->row_upper[i];
+    row_upper[rows] =
+        one ? cut_side(self, one) - margin * entries_dot_size(row, x) : own->row_upper[i];
     start[rows + 1] = start[rows] + (int)row.count;
     rows++;
   }
@@ -172,13 +179,13 @@ static void polish(context *ctx, polyhedron shape, double *x) {
   }
 }
 
-bool model_project(const cut_model *self, const double *unit, double *x) {
+bool model_project(const cut_model *self, const double *unit, double margin, double *x) {
   context *ctx = self->task->ctx;
   const set *decisions = self->task->decisions;
   // A cut with no slope is infinitely far.
   if (!isfinite(model_infeasibility(self, unit, x))) return false;
   const size_t n = decisions->n, scope = scope_begin(ctx);
-  const polyhedron shape = feasible_shape(self, unit);
+  const polyhedron shape = feasible_shape(self, unit, x, margin);
   double *scaled = NEW(ctx, double, n);
   for (size_t j = 0; j < n; j++) scaled[j] = x[j] / unit[j];
   const bool found = projector_run(projector_new(ctx, &shape), scaled);

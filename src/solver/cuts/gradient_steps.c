@@ -11,6 +11,9 @@ enum { MEMORY = 10, MOST_RETREATS = 30, PATIENCE = 30, PATIENCE_EACH = 5, MOST_P
 // The first move is at most this share of the decision's size, and no later one is more than GROWTH
 // times the longest so far: a cost such as exp() overflows far from where it has been.
 static const double FIRST_MOVE = 0.1, GROWTH = 8;
+// Before it is projected a move may be this many times longer, which costs as many digits.
+static const double OVERSHOOT = 1e3;
+static const double SHARPEST_RETREAT = 1e-3; // a parabola says little of a cost that is not one
 // A move this small beside the point is rounding.
 static const double STANDSTILL = 1e-14;
 
@@ -26,6 +29,7 @@ typedef struct {
   iterate here, next;
   double *unit;
   double step, longest_move;
+  double slope; // the length of the last projected gradient
 } walker;
 
 static void read_iterate(const walker *self, iterate *out) {
@@ -43,15 +47,17 @@ static double length_of(const walker *self, const double *a, const double *b) {
   return largest;
 }
 
-// The steepest slope along which the box leaves room to go down.
-static double free_slope(const walker *self) {
+static double steepest_slope(const walker *self) {
   double largest = 0;
-  for (size_t j = 0; j < self->n; j++) {
-    const double slope = self->here.gradient[j];
-    const double wall = slope > 0 ? self->decisions->lower[j] : self->decisions->upper[j];
-    if (self->here.point[j] != wall) largest = greater(largest, fabs(slope) * self->unit[j]);
-  }
+  for (size_t j = 0; j < self->n; j++)
+    largest = greater(largest, fabs(self->here.gradient[j]) * self->unit[j]);
   return largest;
+}
+
+static void shorten_move(walker *self, double share) {
+  const double *from = self->here.point;
+  for (size_t j = 0; j < self->n; j++)
+    self->next.point[j] = from[j] + share * (self->next.point[j] - from[j]);
 }
 
 // Only a box is projected on alike in any units. A ridge is round in the user's.
@@ -79,9 +85,7 @@ static bool backtrack(walker *self, double ceiling) {
       before += here->gradient[j] * (next->point[j] - here->point[j]);
       after += next->gradient[j] * (next->point[j] - here->point[j]);
     }
-    const double share = clamp(before / (before - after), 1e-3, 0.5);
-    for (size_t j = 0; j < self->n; j++)
-      next->point[j] = here->point[j] + share * (next->point[j] - here->point[j]);
+    shorten_move(self, clamp(before / (before - after), SHARPEST_RETREAT, 0.5));
   }
   return false;
 }
@@ -100,12 +104,17 @@ static double spectral_step(const walker *self) {
 // Returns false once no step can be taken.
 static bool take_step(walker *self, double ceiling) {
   const iterate here = self->here;
-  const double step = lesser(self->step, GROWTH * self->longest_move / free_slope(self));
+  const double longest = GROWTH * self->longest_move;
+  const double step =
+      lesser(self->step, (self->slope < INFINITY ? OVERSHOOT : 1) * longest / steepest_slope(self));
   if (!isfinite(step)) return false;
   for (size_t j = 0; j < self->n; j++)
     self->next.point[j] = here.point[j] - step * self->unit[j] * self->unit[j] * here.gradient[j];
-  if (!self->decisions->project(self->decisions, self->next.point) || !backtrack(self, ceiling))
-    return false;
+  if (!self->decisions->project(self->decisions, self->next.point)) return false;
+  const double wanted = length_of(self, self->next.point, here.point);
+  self->slope = wanted / step;
+  if (wanted > longest) shorten_move(self, longest / wanted);
+  if (!backtrack(self, ceiling)) return false;
   const double move = length_of(self, self->next.point, here.point);
   if (move <= STANDSTILL * length_of(self, here.point, NULL))
     incumbent_allow_for_zero(self->table->best);
@@ -126,7 +135,8 @@ void run_gradient_steps(probe *table) {
                  .here = {NEW(ctx, double, n), NEW(ctx, double, n), 0},
                  .next = {NEW(ctx, double, n), NEW(ctx, double, n), 0},
                  .unit = NEW(ctx, double, n),
-                 .step = INFINITY};
+                 .step = INFINITY,
+                 .slope = INFINITY};
   read_iterate(&self, &self.here);
   choose_units(&self);
   const double size = decision_size(self.decisions, self.here.point, self.unit);
@@ -135,11 +145,11 @@ void run_gradient_steps(probe *table) {
   fill(recent, self.here.value, MEMORY);
   for (size_t k = 1, idle = 0; idle < patience; k++, idle++) {
     if (!take_step(&self, ctx->simd->extremes(recent, MEMORY).greatest)) return;
-    if (endless_variable(self.decisions, self.here.point, self.unit, size) < n) return;
+    if (endless_variable(self.decisions, self.here.point, self.unit, greater(size, 1)) < n) return;
     recent[k % MEMORY] = self.here.value;
-    if (best->upper - best->lower < gap / 2 || free_slope(&self) < slope / 2) {
+    if (best->upper - best->lower < gap / 2 || self.slope < slope / 2) {
       gap = best->upper - best->lower;
-      slope = lesser(slope, free_slope(&self));
+      slope = lesser(slope, self.slope);
       idle = 0;
     }
   }

@@ -5,9 +5,6 @@
 #include "oracle/problem.h"
 #include "solver/far.h"
 
-// A slope that is only rounding is charged out to this many times the size of the centre.
-static const double LEVEL_REACH = 16;
-
 static certain least_along(double slope, double size, double ridge, double center,
                            interval within) {
   if (ridge > 0) {
@@ -20,7 +17,7 @@ static certain least_along(double slope, double size, double ridge, double cente
   // Such a slope is 0 for data that differ from the user's in their last digits. Along a missing
   // bound nothing else could give a finite answer.
   if (fabs(slope) <= (is_far(side) ? RESIDUAL_ROUNDING : 2 * SUM_ROUNDING) * size) {
-    const double reach = lesser(within.high - within.low, LEVEL_REACH * fabs(center));
+    const double reach = lesser(within.high - within.low, fabs(center));
     const double rounding = (fabs(slope) + doubt) * reach;
     return (certain){-rounding, rounding};
   }

@@ -13,6 +13,7 @@ static const double MARGIN = 0.01;
 static const double ZOOM_OUT = 1e3, DEEPEST_ZOOM = 1e-4;
 // A master's point that misses the set by more than this share of a row's terms is projected.
 static const double IN_SET = 1e-14;
+static const double INSIDE = 1e-11;
 // Turns between a curved set and the feasibility cuts, boxes in which to look for a feasible point,
 // and widenings of the trust region between two passes.
 enum { MOST_TURNS = 30, MOST_BOXES = 7, MOST_WIDENINGS = 6 };
@@ -71,6 +72,15 @@ static bool misses_rows(const polyhedron *shape, const double *x) {
   return false;
 }
 
+// A second stage can fail by less than its cut resolves. Then the trial goes a little inside.
+static bool project(search *self) {
+  const double *unit = self->master->unit;
+  if (!model_project(self->model, unit, 0, self->trial)) return false;
+  if (!isfinite(self->value) || self->near_miss)
+    model_project(self->model, unit, INSIDE, self->trial);
+  return true;
+}
+
 // On a curved set it takes turns between the feasibility cuts and the set.
 static void take_master_point(search *self) {
   set *decisions = self->best->task->decisions;
@@ -78,9 +88,10 @@ static void take_master_point(search *self) {
   copy(self->trial, self->master->point, self->best->task->size);
   if (decisions->curved) set_project(decisions, self->trial);
   for (int turn = 0; turn < (decisions->curved ? MOST_TURNS : 1); turn++) {
-    const bool inside = model_infeasibility(self->model, unit, self->trial) == 0 &&
+    const bool inside = !self->near_miss &&
+                        model_infeasibility(self->model, unit, self->trial) == 0 &&
                         !misses_rows(&decisions->shape, self->trial);
-    if (inside || !model_project(self->model, unit, self->trial)) break;
+    if (inside || !project(self)) break;
     if (decisions->curved) set_project(decisions, self->trial);
   }
 }
@@ -95,7 +106,7 @@ __attribute__((noreturn)) static void fail_as_infeasible(const search *self) {
 // nothing, so then the master problem decides, in boxes that grow while they keep GLPK's digits.
 static bool propose_feasible(search *self) {
   const bool flat = !self->best->task->decisions->curved;
-  if (flat && model_project(self->model, self->master->unit, self->trial)) return true;
+  if (flat && project(self)) return true;
   const double away = clamp(model_infeasibility(self->model, self->master->unit, self->trial),
                             1 / FARTHEST, FARTHEST);
   lp_outcome outcome = LP_INFEASIBLE;

@@ -11,6 +11,7 @@ typedef struct {
   cut_model *model;
   cut_master *master;
   pass_outcome outcome;     // of the last pass
+  bool near_miss;           // it was infeasible, by next to nothing
   double value;             // at the centre; Inf until a feasible point is found
   double rounding;          // of that value
   double predicted;         // the fall from there that the last master problem promised
