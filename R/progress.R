@@ -4,15 +4,18 @@ progress_reporter <- function(progress, max_samples = Inf, max_time = Inf, frame
   if (!progress) {
     return(NULL)
   }
+  force(frame)
   started <- now()
   limited <- is.finite(max_samples) || is.finite(max_time)
-  bar <- cli::cli_progress_bar(
-    total = if (limited) 1000 else NA, .envir = frame, current = FALSE,
-    format = paste(
-      if (limited) "{cli::pb_bar}" else "{cli::pb_spin}", "{cli::pb_status} | {cli::pb_elapsed}"
-    )
-  )
+  bar <- NULL
   function(samples, lower, upper) {
+    # Making a bar takes longer than a small solve, which never calls this.
+    bar <<- bar %||% cli::cli_progress_bar(
+      total = if (limited) 1000 else NA, .envir = frame, current = FALSE,
+      format = paste(
+        if (limited) "{cli::pb_bar}" else "{cli::pb_spin}", "{cli::pb_status} | {cli::pb_elapsed}"
+      )
+    )
     spent <- max(samples / max_samples, (now() - started) / max_time)
     status <- paste0(
       counted(samples, "sample"),
