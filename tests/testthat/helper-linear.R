@@ -1,3 +1,20 @@
+cvar_program <- function(returns, set = set_simplex(ncol(returns)), tail = 0.05, ...) {
+  stochastic_program(cost_linear(-1), set, sampler_table(returns, ...), risk_cvar(tail = tail))
+}
+
+# The dual of a long-only CVaR problem has few rows, so Rglpk can take thousands of scenarios.
+dual_optimum <- function(returns, tail = 0.05) {
+  testthat::skip_if_not_installed("Rglpk")
+  m <- nrow(returns)
+  n <- ncol(returns)
+  Rglpk::Rglpk_solve_LP(
+    c(numeric(m), 1), rbind(cbind(100 * t(returns), 1), rep(1:0, c(m, 1))),
+    rep(c("<=", "=="), c(n, 1)), c(numeric(n), tail * m),
+    list(lower = list(ind = m + 1, val = -Inf), upper = list(ind = seq_len(m), val = rep(1, m))),
+    max = TRUE
+  )$optimum / (100 * tail * m)
+}
+
 # Sets with free variables, redundant equations and rows that leave no interior.
 awkward_set <- function(n) {
   inside <- prop.table(runif(n))

@@ -112,6 +112,5 @@ expect_optimal <- function(fit, optimum = textbook_lp(fit$problem), problem = fi
   testthat::expect_lte(abs(value - fit$value), slack)
   testthat::expect_lte(fit$lower, optimum + slack)
   testthat::expect_gte(fit$upper, optimum - slack)
-  tol <- if (has_glpk()) 1e-8 else 0.005
-  testthat::expect_lte(fit$upper - fit$lower, tol * max(abs(c(fit$lower, fit$upper))) + rounding)
+  testthat::expect_lte(fit$upper - fit$lower, 1e-8 * max(abs(c(fit$lower, fit$upper))) + rounding)
 }

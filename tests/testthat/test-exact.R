@@ -1,22 +1,4 @@
-cvar_program <- function(returns, set = set_simplex(ncol(returns)), tail = 0.05, ...) {
-  stochastic_program(cost_linear(-1), set, sampler_table(returns, ...), risk_cvar(tail = tail))
-}
-
-# The dual of a long-only CVaR problem has few rows, so Rglpk can take thousands of scenarios.
-dual_optimum <- function(returns, tail = 0.05) {
-  testthat::skip_if_not_installed("Rglpk")
-  m <- nrow(returns)
-  n <- ncol(returns)
-  Rglpk::Rglpk_solve_LP(
-    c(numeric(m), 1), rbind(cbind(100 * t(returns), 1), rep(1:0, c(m, 1))),
-    rep(c("<=", "=="), c(n, 1)), c(numeric(n), tail * m),
-    list(lower = list(ind = m + 1, val = -Inf), upper = list(ind = seq_len(m), val = rep(1, m))),
-    max = TRUE
-  )$optimum / (100 * tail * m)
-}
-
 test_that("random problems agree with the textbook linear program", {
-  skip_without_glpk()
   set.seed(1)
   for (trial in 1:100) expect_optimal(minimize_risk(random_linear_program()))
 })
@@ -30,7 +12,6 @@ test_that("a table with far more rows than one program holds is solved to its op
 })
 
 test_that("each row repeated many times leaves the optimum as it was", {
-  skip_without_glpk()
   set.seed(3)
   returns <- factor_returns(150, 8)
   for (set in list(set_simplex(8), set_simplex(8, lower = -Inf))) {
@@ -40,7 +21,6 @@ test_that("each row repeated many times leaves the optimum as it was", {
 })
 
 test_that("a riskless optimum is proved, though every row ties there", {
-  skip_without_glpk()
   set.seed(4)
   risky <- factor_returns(6000, 12)
   all_cash <- expect_silent(minimize_risk(cvar_program(cbind(risky, 1e-4), set_simplex(13, 1, -1))))
@@ -51,7 +31,6 @@ test_that("a riskless optimum is proved, though every row ties there", {
 })
 
 test_that("the units of the data change the value and not the weights", {
-  skip_without_glpk()
   set.seed(5)
   returns <- factor_returns(400, 7)
   plain <- minimize_risk(cvar_program(returns))
@@ -64,7 +43,6 @@ test_that("the units of the data change the value and not the weights", {
 })
 
 test_that("columns and variables of very different sizes are solved", {
-  skip_without_glpk()
   set.seed(6)
   returns <- factor_returns(200, 6)
   sizes <- 10^c(-4, -2, 0, 1, 3, 4)
@@ -110,7 +88,6 @@ test_that("a cut-short run has a finite lower bound on a bounded set", {
 })
 
 test_that("an arbitrage on an unbounded set is an error", {
-  skip_without_glpk()
   set.seed(10)
   first <- rnorm(50, 0, 0.01)
   problem <- cvar_program(cbind(first, first + 0.001), set_simplex(2, lower = -Inf))
@@ -150,7 +127,6 @@ test_that("bad settings are refused by name", {
 })
 
 test_that("rounding at an optimum of zero is not taken for a cost that is not convex", {
-  skip_without_glpk()
   set.seed(11)
   for (trial in 1:10) {
     # Every entry is 1 in one scenario of the tail, so no decision beats doing nothing.
@@ -177,7 +153,6 @@ test_that("the size of the objective far from the optimum does not excuse a gap"
 })
 
 test_that("bounds that stand in for none leave the weights feasible and the bounds valid", {
-  skip_without_glpk()
   set.seed(22)
   returns <- matrix(rnorm(500, 0, 0.01), 100)
   optimum <- min_risk_portfolio(returns, lower = -Inf, upper = Inf)$value
@@ -203,7 +178,6 @@ test_that("an optimum of zero on a curved set or with a curved cost counts as re
 })
 
 test_that("a market-neutral portfolio with no bounds and no target holds nothing", {
-  skip_without_glpk()
   for (seed in 1:10) {
     set.seed(seed)
     returns <- matrix(rt(20000, 4) / 100, 2000)
@@ -213,7 +187,6 @@ test_that("a market-neutral portfolio with no bounds and no target holds nothing
 })
 
 test_that("a small optimum under wide bounds is reached without a warning", {
-  skip_without_glpk()
   set.seed(24)
   returns <- matrix(rt(1200, 3) / 100, 100)
   optimum <- min_risk_portfolio(returns, lower = -Inf, upper = Inf)$value
@@ -223,7 +196,6 @@ test_that("a small optimum under wide bounds is reached without a warning", {
 })
 
 test_that("bounds that stand in for none are solved as none, and those that bind still bind", {
-  skip_without_glpk()
   set.seed(12)
   returns <- factor_returns(100, 4)
   optimum <- textbook_lp(cvar_program(returns, set_simplex(4, lower = -Inf)))
