@@ -42,7 +42,17 @@ find_smps_files <- function(path) {
   if (grepl("\\.smps$", path, ignore.case = TRUE) && is_file(path)) {
     return(in_smps_order(files_listed_in(path)))
   }
-  find_companions(split_smps_names(unname(path)))
+  find_companions(split_given_name(unname(path)))
+}
+
+# Some collections put the version after the extension: cargo.sto.16 stands for cargo-16.sto.
+split_given_name <- function(path) {
+  given <- split_smps_names(path)
+  stem <- sub("\\.(sto|stoch)\\.", "-", given$stem, ignore.case = TRUE)
+  if (is.na(given$kind) && stem != given$stem && is_file(path)) {
+    given[c("stem", "kind")] <- list(stem, "stoch")
+  }
+  given
 }
 
 require_files <- function(paths) {

@@ -6,9 +6,9 @@
 #'
 #' @section Files:
 #' The extensions are `.cor`, `.core` or `.mps`; `.tim` or `.time`; and `.sto` or `.stoch`. They may
-#' be in either case, and followed by `.gz`, `.bz2` or `.xz`. A stoch file such as `cargo-16.sto`,
-#' with no core or time file of its own stem, is read with `cargo.cor` and `cargo.tim`, and a
-#' message says so.
+#' be in either case, and followed by `.gz`, `.bz2` or `.xz`. A stoch file such as `cargo-16.sto`
+#' or `cargo.sto.16`, with no core or time file of its own, is read with `cargo.cor` and
+#' `cargo.tim`, and a message says so.
 #'
 #' The format may be fixed or free, with keywords in either case and headers indented or not. Only
 #' the fixed format allows blanks in names, and a blank field for the column of the line before.
@@ -52,7 +52,8 @@
 #' Values replace those of the core file, unless the section says `ADD` or `MULTIPLY`: both act on
 #' the core file's value. Costs may be random, and so may the right-hand sides, matrix entries and
 #' bounds of the second stage. Probabilities whose sum is within 0.002 of 1 are rescaled, with a
-#' message. Independent parts are kept apart, so the number of scenarios has no limit.
+#' message, and so are `n` equal ones that are `1 / n` to six decimals. Independent parts are kept
+#' apart, so the number of scenarios has no limit.
 #'
 #' A random bound is written as in the core file, with the type `UP`, `LO` or `FX`. An entry whose
 #' row is the name of the bounds sets the upper one, as in mpi-sppy. The lower bound on a scenario's

@@ -47,9 +47,9 @@ are random. What cannot be read is an error that gives the file and the line.
 \section{Files}{
 
 The extensions are \code{.cor}, \code{.core} or \code{.mps}; \code{.tim} or \code{.time}; and \code{.sto} or \code{.stoch}. They may
-be in either case, and followed by \code{.gz}, \code{.bz2} or \code{.xz}. A stoch file such as \verb{cargo-16.sto},
-with no core or time file of its own stem, is read with \code{cargo.cor} and \code{cargo.tim}, and a
-message says so.
+be in either case, and followed by \code{.gz}, \code{.bz2} or \code{.xz}. A stoch file such as \verb{cargo-16.sto}
+or \code{cargo.sto.16}, with no core or time file of its own, is read with \code{cargo.cor} and
+\code{cargo.tim}, and a message says so.
 
 The format may be fixed or free, with keywords in either case and headers indented or not. Only
 the fixed format allows blanks in names, and a blank field for the column of the line before.
@@ -102,7 +102,8 @@ name is a number, a line of \code{INDEP} that holds it in place of one of its tw
 Values replace those of the core file, unless the section says \code{ADD} or \code{MULTIPLY}: both act on
 the core file's value. Costs may be random, and so may the right-hand sides, matrix entries and
 bounds of the second stage. Probabilities whose sum is within 0.002 of 1 are rescaled, with a
-message. Independent parts are kept apart, so the number of scenarios has no limit.
+message, and so are \code{n} equal ones that are \code{1 / n} to six decimals. Independent parts are kept
+apart, so the number of scenarios has no limit.
 
 A random bound is written as in the core file, with the type \code{UP}, \code{LO} or \code{FX}. An entry whose
 row is the name of the bounds sets the upper one, as in mpi-sppy. The lower bound on a scenario's

@@ -1,6 +1,7 @@
 #include "reader/cards.h"
 
 #include "reader/layouts.h"
+#include "reader/sense.h"
 
 enum { IN_CORE = 1 << CORE_FILE, IN_TIME = 1 << TIME_FILE, IN_STOCH = 1 << STOCH_FILE };
 enum { IN_ANY = IN_CORE | IN_TIME | IN_STOCH };
@@ -21,6 +22,7 @@ static const section_keyword KEYWORDS[] = {
     {"PERIODS", PERIODS, IN_TIME, NULL},
     {"ROWS", PERIOD_ROWS, IN_TIME, NULL},
     {"COLUMNS", PERIOD_COLUMNS, IN_TIME, NULL},
+    {"COLS", PERIOD_COLUMNS, IN_TIME, NULL},
     {"INDEP", INDEP, IN_STOCH, NULL},
     {"INDEPENDENT", INDEP, IN_STOCH, NULL},
     {"BLOCKS", BLOCKS, IN_STOCH, NULL},
@@ -153,11 +155,18 @@ static bool read_card(deck *cards) {
   return false;
 }
 
+// With a comment after a backslash, or with the objective's sense.
+static bool opens_lp_format(const card *fields) {
+  return fields->field[0].at[0] == '\\' || sense_named(fields->field[0]) != NO_SENSE;
+}
+
 bool next_card(deck *cards) {
   static const char *const KINDS[] = {"core", "time", "stoch"};
   static const char *const FIRST[] = {"NAME or ROWS", "TIME or PERIODS",
                                       "STOCH, INDEP, BLOCKS or SCENARIOS"};
   if (!read_card(cards)) REFUSE(cards->file, "the file ends without ENDATA: it may be cut off.");
+  if (cards->section == NO_SECTION && cards->kind == CORE_FILE && opens_lp_format(&cards->card))
+    REFUSE(cards->file, "this looks like the LP format. Write the core file in the MPS format.");
   if (cards->section == NO_SECTION)
     REFUSE(cards->file,
            "a %s file starts with %s, not with %s. If that is a comment, start it with *.",

@@ -2,6 +2,8 @@
 
 // Files round their probabilities: 300 scenarios of 0.00333 sum to 0.999.
 static const double PROBABILITY_SLACK = 0.002;
+// Half a unit in the sixth decimal, which is where "%f" stops.
+static const double PRINTING_SLACK = 5e-7;
 // What is left of an error in the sum after rounding alone, which is not worth a message.
 static const double ROUNDING_SLACK = 1e-9;
 
@@ -45,6 +47,14 @@ static phrase describe_sum(const randomness *random, const part *own, double tot
   return out;
 }
 
+// Whether each probability is 1 / count as it is usually printed. 30,000 of those sum to 0.99.
+static bool are_equal_shares(const randomness *random, members outcomes) {
+  const double first = random->outcomes.at[outcomes.at[0]].weight;
+  for (size_t k = 1; k < outcomes.count; k++)
+    if (random->outcomes.at[outcomes.at[k]].weight != first) return false;
+  return first > 0 && fabs(first - 1 / (double)outcomes.count) <= PRINTING_SLACK + ROUNDING_SLACK;
+}
+
 static void rescale_probabilities(part_list *parts) {
   randomness *random = &parts->random;
   const part *first_off = NULL;
@@ -56,7 +66,7 @@ static void rescale_probabilities(part_list *parts) {
     const members outcomes = members_of(parts->outcomes, parts->sequence[p]);
     double total = 0;
     for (size_t k = 0; k < outcomes.count; k++) total += random->outcomes.at[outcomes.at[k]].weight;
-    if (fabs(total - 1) > PROBABILITY_SLACK + ROUNDING_SLACK)
+    if (fabs(total - 1) > PROBABILITY_SLACK + ROUNDING_SLACK && !are_equal_shares(random, outcomes))
       refuse_at(&random->model->files[STOCH_FILE], own->line,
                 "%s. They must sum to 1, to within %g.", describe_sum(random, own, total).text,
                 PROBABILITY_SLACK);

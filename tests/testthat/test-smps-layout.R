@@ -181,6 +181,7 @@ test_that("periods may be given by their starts or listed", {
   )
   files <- replace(retyped(MORNING = "T2"), "tim", list(explicit))
   expect_bakery(files)
+  expect_bakery(bakery_with("tim", "^COLUMNS", "COLS", files))
   expect_bakery(bakery_with("cor", "L  CAKEDEM", c(" L CAKEDEM", " L BUDGET"), bakery_with(
     "cor", "L  BUDGET", NULL, files
   )))
@@ -208,6 +209,9 @@ test_that("stoch files may share a core and a time file", {
   file.copy(paste0(stem, ".sto"), paste0(stem, c("-12.sto", "s.sto")))
   expect_message(problem <- read_smps(paste0(stem, "-12")), "model-12.sto with model.cor")
   expect_identical(problem, bakery)
+  writeLines(bakery_with_stoch("INDEP", " RHS CAKEDEM 7 1")$sto, paste0(stem, ".sto.small"))
+  expect_message(problem <- read_smps(paste0(stem, ".sto.small")), "sto.small with model.cor")
+  expect_equal(scenarios_of(problem), cbind(7, 1))
   expect_refusal(read_smps(paste0(stem, "s.sto")), "no core file")
   expect_refusal(read_smps(paste0(stem, "-13")), "no core file")
   expect_refusal(read_smps(dirname(stem)), "several instances")

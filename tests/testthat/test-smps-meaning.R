@@ -280,6 +280,16 @@ test_that("probabilities are rescaled within 0.002 of 1, and refused beyond", {
   expect_silent(read_lines_as_smps(with_last(0.2)))
 })
 
+test_that("many equal probabilities may be rounded to six decimals, but none may be missing", {
+  equal <- function(count, prob) {
+    read_lines_as_smps(bakery_with_stoch("INDEP", paste(" RHS CAKEDEM", seq_len(count), prob)))
+  }
+  expect_message(problem <- equal(7600, "0.000132"), "sum to 1.0032.*rescaled")
+  expect_equal(scenarios_of(problem)[, 2], rep(1 / 7600, 7600))
+  expect_refusal(equal(7500, "0.000132"), "sum to 0.99\\.")
+  expect_refusal(equal(7600, c("0.000132", "0.0001319")), "must sum to 1")
+})
+
 test_that("each part is the sampler that its constructor makes", {
   problem <- read_lines_as_smps(bakery_with_stoch(
     "INDEP", paste(" RHS CAKEDEM", 1:2, 0.5), paste(" RHS BREADDEM", c(1, 5), c(0.25, 0.75)),

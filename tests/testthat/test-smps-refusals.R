@@ -15,6 +15,7 @@ test_that("what the package cannot solve is refused by name", {
   expect_refused_at("sto", "^BLOCKS", "BLOCKS MVNORMAL", '"MVNORMAL" is not supported')
   expect_refused_at("sto", "^INDEP", "INDEP GAMMA", '"GAMMA" is not supported')
   expect_refused_at("cor", "ENDATA", c("QUADOBJ", " RUSH RUSH 1", "ENDATA"), "quadratic terms")
+  for (line in c("\\ A model", "Maximize")) expect_refused_at("cor", "^NAME", line, "LP format")
   expect_refused_at("cor", "UP BND +RUSH", " SC BND RUSH 25", "semicontinuous")
   expect_refused_at("cor", "CAKE +USEOVEN", " CAKE BUDGET 1", 'second-stage column "CAKE"')
   files <- bakery_with("cor", "^BOUNDS", c("RANGES", " RNG CAKEDEM 1", "BOUNDS"))
