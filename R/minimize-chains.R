@@ -4,17 +4,19 @@ new_chains <- function(problem, control, budget) {
   sampler <- problem$sampler
   list(
     problem = problem, states = list(NULL), shared = min(128, budget / 16),
+    # Where the rows are what is scarce, a second look at one does not count as a sample.
+    free_probes = sampler$kind == "observed" && 2 * budget <= control$max_samples,
     # Observations often come sorted, and a random order of independent draws is as good as any.
     order = if (sampler$kind == "observed") sample.int(nrow(sampler$data))
   )
 }
 
-# Draws `count` scenarios in all, and leaves the sum of the chains' `sums`, `samples` and
-# `lp_seconds` in the result.
-advance_chains <- function(chains, run, count, control) {
+# Runs the round that `plan` describes. Leaves in the result the sum of the chains' `sums`,
+# `samples` and `lp_seconds`, and the `minima` of all their batches.
+advance_chains <- function(chains, run, plan, control) {
   spread <- control$chains > 1 && run$samples >= chains$shared
   if (spread) chains$states <- rep_len(chains$states, control$chains)
-  ends <- unique(ceiling(count * seq_along(chains$states) / length(chains$states)))
+  ends <- unique(ceiling(plan$count * seq_along(chains$states) / length(chains$states)))
   jobs <- Map(
     function(state, from, to) {
       rows <- observed_rows(chains, run$samples + c(from, to))
@@ -24,7 +26,9 @@ advance_chains <- function(chains, run, count, control) {
   )
   shared <- list(
     problem = chains$problem, predictable = run$predictable, anchor = run$certificate$anchor,
-    shown = c(run$samples, run$bounds), seconds = seconds_left(control), start = control[["start"]]
+    shown = c(run$samples, run$bounds), seconds = seconds_left(control), start = control[["start"]],
+    asymptotic = run$certificate$asymptotic, batches = ceiling(plan$batches / length(ends)),
+    free_probes = chains$free_probes
   )
   if (!is.null(chains$order)) shared$problem$sampler$data <- NULL
   parts <- if (spread) {
@@ -38,6 +42,7 @@ advance_chains <- function(chains, run, count, control) {
   for (field in c("sums", "samples", "lp_seconds")) {
     chains[[field]] <- Reduce(`+`, lapply(parts, `[[`, field))
   }
+  chains$minima <- unlist(lapply(parts, `[[`, "minima"))
   chains
 }
 

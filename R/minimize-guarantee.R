@@ -24,7 +24,7 @@ obstacle_to_exact <- function(problem, max_samples) {
 exact_is_affordable <- function(problem, max_samples) {
   count <- problem$sampler$count
   most <- cost_plan(problem$cost)$most_listed[[if (problem$sampler$kind == "table") 1 else 2]]
-  # An unbounded set cannot be sampled, so there a long exact solve is the only way.
+  # On an unbounded set draws give only asymptotic bounds, so a longer exact solve is worth it.
   2 * count <= max_samples && (count <= most || (count <= 1e5 && is_unbounded(problem$set)))
 }
 
@@ -35,7 +35,9 @@ is_unbounded <- function(set) {
 
 # NULL if the ranges that nonasymptotic bounds need are known, else what would make them so.
 obstacle_to_nonasymptotic <- function(problem) {
-  if (all(is.finite(unlist(.Call(C_cost_limits, list(problem = problem)))))) {
+  if (is_unbounded(problem$set)) {
+    "give every variable finite bounds, and the cost a finite range."
+  } else if (all(is.finite(unlist(.Call(C_cost_limits, list(problem = problem)))))) {
     NULL
   } else if (!problem$cost$of_product) {
     "state the cost's finite `range` and its `lipschitz`."
@@ -80,7 +82,6 @@ obstacle_to_sampling <- function(problem) {
 }
 
 choose_sampled_guarantee <- function(problem, wanted) {
-  check_set_is_bounded(problem)
   obstacle <- obstacle_to_nonasymptotic(problem)
   if (wanted == "nonasymptotic" && !is.null(obstacle)) {
     abort("Nonasymptotic bounds need the range of the cost. To get them, ", obstacle)

@@ -11,8 +11,9 @@ solve_sampled <- function(problem, control) {
   trace <- list()
   repeat {
     plan <- plan_round(run, control, budget)
-    chains <- advance_chains(chains, run, plan$count, control)
+    chains <- advance_chains(chains, run, plan, control)
     run <- review_round(run, chains, plan, control)
+    check_optimum_is_finite(run, problem)
     timed_out <- chains$samples < plan$count || seconds_left(control) <= 0
     run <- look_at_bounds(run, control, last = timed_out || run$samples >= budget)
     trace[[length(trace) + 1]] <- c(run$samples, run$value, run$bounds)
@@ -29,11 +30,12 @@ solve_sampled <- function(problem, control) {
     samples = run$samples, started = control$started, converged = status == "converged",
     status = status, trace = trace,
     method = paste0(
-      "mirror descent on ", counted(run$samples, "draw"),
+      "multistep mirror descent on ", counted(run$samples, "draw"),
       if (control$chains > 1) paste(" in", counted(control$chains, "chain"))
     ),
     notes = c(
       if (unused_start) unused_start_note,
+      if (run$bounds[1] == -Inf && is_unbounded(problem$set)) no_lower_bound_note,
       if (run$certificate$asymptotic) nonasymptotic_hint(problem)
     ),
     lp_seconds = run$lp_seconds
@@ -43,6 +45,11 @@ solve_sampled <- function(problem, control) {
 unused_start_note <- paste(
   "`start` was not used: if it came from the observed rows, they could not judge it, and the",
   "bounds would not hold."
+)
+
+no_lower_bound_note <- paste(
+  "The samples gave no lower bound on this unbounded set. Either the problem has no finite",
+  "optimum, or more samples are needed to show that it has one."
 )
 
 observed_count <- function(sampler) {
@@ -76,45 +83,45 @@ begin_run <- function(problem, control) {
   )
   list(
     certificate = certificate, predictable = start$predictable, samples = 0, value = 0, looks = 0,
-    bounds = c(-Inf, Inf), unit_width = Inf, seen = 1, weight = 1, lp_seconds = 0
+    bounds = c(-Inf, Inf), unit_width = Inf, seen = 1, weight = 1, lp_seconds = 0,
+    entropy = start$entropy, size = problem$set$n + length(start$predictable$pivot),
+    first_value = -Inf, staleness = 0, forgotten = 0, batched = FALSE
   )
 }
 
-# The next round's size and weight, and the number of samples that the whole run is likely to take.
-plan_round <- function(run, control, budget) {
-  done <- run$samples
-  if (done == 0) {
-    # Nothing is known yet, so this round only finds a centre for the next.
-    return(list(count = min(16, ceiling(budget / 8)), seen = 1, horizon = Inf, weight = 0))
-  }
-  wanted <- allowed_gap(control, run$value, run$value)
-  samples_for <- function(unit_width) if (wanted > 0) (unit_width / wanted)^2 else Inf
-  forecast <- max(samples_for(run$unit_width), 1.3 * done)
-  needed <- min(forecast, 1.05 * samples_for(diff(run$bounds) * sqrt(done)))
-  if (run$certificate$asymptotic) needed <- max(needed, samples_to_trust(run))
-  # Each round of several chains costs a trip to the workers.
-  growth <- if (control$chains > 1 && done >= 64) 5 else 1
-  count <- ceiling(min(max(needed - done, 0.15 * done), growth * done))
-  if (done + 1.15 * count >= budget) count <- budget - done
-  seen <- done + count / 2
-  horizon <- min(forecast, budget)
-  # Early points are poor, so their weights start low. Equal weights then have the least variance.
-  weight <- run$weight * (seen / run$seen)^if (seen < horizon / 4) 2 else 0.25
-  list(count = count, seen = seen, horizon = horizon, weight = weight)
-}
-
 review_round <- function(run, chains, plan, control) {
+  if (plan$forget && chains$samples == plan$count) {
+    run$certificate$book[] <- 0
+    run$forgotten <- run$samples
+  }
   review <- .Call(C_sampled_review, c(plan, list(
     certificate = run$certificate, predictable = run$predictable, sums = chains$sums,
-    error = (1 - control$level) / 2
+    error = (1 - control$level) / 2, first_value = run$first_value
   )))
   run$certificate[c("book", "bet")] <- review[c("book", "bet")]
-  kept <- c("predictable", "unit_width", "point", "value", "noise")
+  if (length(chains$minima) > 0) {
+    kept <- min(max(plan$batches, length(chains$minima)), most_batches)
+    run$certificate$minima <- utils::tail(c(run$certificate$minima, chains$minima), kept)
+  }
+  kept <- c("predictable", "unit_width", "point", "value", "noise", "staleness", "runaway")
   run[kept] <- lapply(kept, function(name) review[[name]])
   if (plan$weight > 0) run[c("seen", "weight")] <- plan[c("seen", "weight")]
+  if (run$samples == 0) run$first_value <- run$value
+  run$batched <- plan$batched
   run$samples <- run$samples + chains$samples
   run$lp_seconds <- run$lp_seconds + chains$lp_seconds
   run
+}
+
+check_optimum_is_finite <- function(run, problem) {
+  if (run$runaway > 0) {
+    abort(
+      "The problem is unbounded: it has no finite optimum. The objective is still falling where ",
+      quoted(problem$names[run$runaway]), " is beyond 1e30. Bound that variable, or check the ",
+      "signs in the cost.",
+      class = "smdrisk_unbounded"
+    )
+  }
 }
 
 least_asymptotic_samples <- 1000
@@ -124,13 +131,17 @@ samples_to_trust <- function(run) {
   max(least_asymptotic_samples, 100 / .Call(C_thinnest_tail, run$certificate["risk"]))
 }
 
+has_enough_samples <- function(run) {
+  run$samples - run$forgotten >= samples_to_trust(run)
+}
+
 # Nonasymptotic bounds hold at all times at once. Asymptotic ones split their error probability over
 # the looks that could end the run: those at which the noise alone is within the tolerance.
 look_at_bounds <- function(run, control, last) {
   may_stop <- has_tolerance(control)
   if (run$certificate$asymptotic && may_stop) {
-    may_stop <- last || (run$samples >= samples_to_trust(run) &&
-      2 * run$noise <= allowed_gap(control, run$value, run$value))
+    may_stop <- last || (has_enough_samples(run) &&
+      noises_in_width(run$batched) * run$noise <= allowed_gap(control, run$value, run$value))
     run$certificate$look_share <- 1 / ((run$looks + 1) * (run$looks + 2))
     run$looks <- run$looks + may_stop
   }
@@ -141,7 +152,7 @@ look_at_bounds <- function(run, control, last) {
     abort("The decisions are too large to be squared. Rescale the set.")
   }
   if (found$lower <= found$upper) run$value <- min(max(run$value, found$lower), found$upper)
-  trusted <- !run$certificate$asymptotic || run$samples >= samples_to_trust(run)
+  trusted <- !run$certificate$asymptotic || has_enough_samples(run)
   run$may_converge <- may_stop && trusted && found$unlimited_lower <= found$upper
   run
 }

@@ -9,15 +9,20 @@
 #' * `"exact"` needs finitely many scenarios. `"auto"` takes it for any table, and lists a
 #'   [sampler_signs()] or [sampler_discrete()] of up to 20,000 scenarios. A cost that solves a
 #'   subproblem is sampled above 2,000 scenarios, and any cost is if `max_samples` does not allow
-#'   two passes. An unbounded set cannot be sampled, so there both limits are 100,000. A linear cost
+#'   two passes. On an unbounded set both limits are 100,000. A linear cost
 #'   on a polyhedron is the fast case. Other costs, a ridge or a ball go through cutting planes,
 #'   which need many more passes in high dimension.
 #' * `"nonasymptotic"` needs a bounded set and a known range of the cost: a built-in cost with a
 #'   bounded sampler, or a cost with `range` and `lipschitz`. On a table it draws rows with
 #'   replacement.
-#' * `"asymptotic"` needs only a bounded set and a finite variance. It stops at `tol` only after
-#'   1,000 samples, and once 100 are expected in the thinnest tail. A loss too rare to have been
-#'   drawn is not in its bounds.
+#' * `"asymptotic"` needs only a finite variance. The set may be unbounded, or far wider than the
+#'   solution. The lower bound then needs about a thousand samples for each variable, and is `-Inf`
+#'   or far too low with fewer, or with more than 400 variables. It stops at `tol` only after 1,000
+#'   samples, and once 100 are expected in the thinnest tail. A loss too rare to have been drawn is
+#'   not in its bounds.
+#'
+#' A sampled run finds the scale of each variable by itself. If the objective is still falling where
+#' a variable passes 1e30, it ends with an error of class `smdrisk_unbounded`.
 #'
 #' In a sampled run, `upper` also bounds the risk of `solution` itself, and stopping at `tol` leaves
 #' the level intact. `vignette("methods")` derives the bounds. A two-stage cost also gets bounds
@@ -42,7 +47,8 @@
 #' @param abs_tol An absolute gap that also ends the run. Use it if the optimum may be near 0, where
 #'   no relative gap can be reached.
 #' @param start `NULL`, or a decision near the optimum from which to start. It need not be feasible.
-#'   A sampled run on a simplex without shorts does not use it.
+#'   A sampled run does not use it on a simplex without shorts, or with [sampler_observed()], whose
+#'   rows could not judge a start that was fitted to them.
 #' @return An [smdrisk_fit].
 #' @examples
 #' # A table is solved exactly.
@@ -133,7 +139,8 @@ is_close_enough <- function(control, lower, upper) {
   is.finite(gap) && gap >= 0 && gap <= allowed_gap(control, lower, upper)
 }
 
-# The lower bound carries noise, or rounding, across the whole set.
+# Nonasymptotic bounds carry the cost's range across the whole set until the optimum is confined,
+# and exact ones carry rounding.
 wide_set_hint <- function(fit) {
   box <- set_query(fit$problem$set)
   width <- box$upper - box$lower
@@ -142,10 +149,11 @@ wide_set_hint <- function(fit) {
   exact <- fit$guarantee == "exact"
   # A budget spread over many entries leaves each far below its bound, however tight that is.
   most <- if (!exact && fit$problem$set$kind %in% c("box", "ball")) 20 else 1e7
-  if (size > 0 && width > most * size) {
+  if (fit$guarantee != "asymptotic" && size > 0 && width > most * size) {
     paste0(
       " The set is ", number(width, 3), " wide, far more than the solution needs, which weakens ",
-      "the lower bound: give it tighter bounds", if (exact) ", or `Inf` where it has none", "."
+      "these bounds: give it tighter ones, or ",
+      if (exact) "`Inf` where it has none." else "take `guarantee = \"asymptotic\"`."
     )
   }
 }

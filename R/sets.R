@@ -12,7 +12,7 @@
 #'   GLPK: see [smdrisk_capabilities()].
 #'
 #' Bounds go by position. Names on them, on `center`, on `x` or on the columns of `A` name the
-#' solution. A set may be unbounded only if the problem is solved exactly.
+#' solution. A set may be unbounded, except for nonasymptotic bounds and the paper's methods.
 #'
 #' @param n The number of variables, a whole number.
 #' @param total The sum of the variables, one number.
@@ -159,15 +159,16 @@ set_query <- function(set, point = NULL, slope = NULL) {
   .Call(C_set_query, list(set = set, point = point, slope = slope))
 }
 
-# Sampling needs a bounded set.
+# The paper's methods take their steps from the size of the set.
 check_set_is_bounded <- function(problem) {
   box <- set_query(problem$set) %||% abort("The set is empty: its constraints conflict.")
   open <- which(!is.finite(box$upper - box$lower))
   if (length(open) > 0) {
     abort(
-      "Sampling needs a bounded set, but nothing bounds ", listed(quoted(problem$names[open])),
+      "The paper's methods need a bounded set, but nothing bounds ",
+      listed(quoted(problem$names[open])),
       ". Give ", if (length(open) > 1) "them" else "it", " finite bounds, wide enough to hold ",
-      "any decision that you would take. The tighter they are, the fewer samples it takes."
+      "any decision that you would take, or use minimize_risk()."
     )
   }
   invisible(box)

@@ -45,7 +45,8 @@ through future.apply, so \code{\link[future:plan]{future::plan()}} spreads them 
 no relative gap can be reached.}
 
 \item{start}{\code{NULL}, or a decision near the optimum from which to start. It need not be feasible.
-A sampled run on a simplex without shorts does not use it.}
+A sampled run does not use it on a simplex without shorts, or with \code{\link[=sampler_observed]{sampler_observed()}}, whose
+rows could not judge a start that was fitted to them.}
 }
 \value{
 An \link{smdrisk_fit}.
@@ -61,16 +62,21 @@ bounds on the optimal value are as close as \code{tol} asks.
 \item \code{"exact"} needs finitely many scenarios. \code{"auto"} takes it for any table, and lists a
 \code{\link[=sampler_signs]{sampler_signs()}} or \code{\link[=sampler_discrete]{sampler_discrete()}} of up to 20,000 scenarios. A cost that solves a
 subproblem is sampled above 2,000 scenarios, and any cost is if \code{max_samples} does not allow
-two passes. An unbounded set cannot be sampled, so there both limits are 100,000. A linear cost
+two passes. On an unbounded set both limits are 100,000. A linear cost
 on a polyhedron is the fast case. Other costs, a ridge or a ball go through cutting planes,
 which need many more passes in high dimension.
 \item \code{"nonasymptotic"} needs a bounded set and a known range of the cost: a built-in cost with a
 bounded sampler, or a cost with \code{range} and \code{lipschitz}. On a table it draws rows with
 replacement.
-\item \code{"asymptotic"} needs only a bounded set and a finite variance. It stops at \code{tol} only after
-1,000 samples, and once 100 are expected in the thinnest tail. A loss too rare to have been
-drawn is not in its bounds.
+\item \code{"asymptotic"} needs only a finite variance. The set may be unbounded, or far wider than the
+solution. The lower bound then needs about a thousand samples for each variable, and is \code{-Inf}
+or far too low with fewer, or with more than 400 variables. It stops at \code{tol} only after 1,000
+samples, and once 100 are expected in the thinnest tail. A loss too rare to have been drawn is
+not in its bounds.
 }
+
+A sampled run finds the scale of each variable by itself. If the objective is still falling where
+a variable passes 1e30, it ends with an error of class \code{smdrisk_unbounded}.
 
 In a sampled run, \code{upper} also bounds the risk of \code{solution} itself, and stopping at \code{tol} leaves
 the level intact. \code{vignette("methods")} derives the bounds. A two-stage cost also gets bounds

@@ -60,7 +60,7 @@ GLPK: see \code{\link[=smdrisk_capabilities]{smdrisk_capabilities()}}.
 }
 
 Bounds go by position. Names on them, on \code{center}, on \code{x} or on the columns of \code{A} name the
-solution. A set may be unbounded only if the problem is solved exactly.
+solution. A set may be unbounded, except for nonasymptotic bounds and the paper's methods.
 }
 \examples{
 set_simplex(4, lower = -0.1, upper = 0.6)

@@ -26,9 +26,10 @@ static certificate build_certificate(context *ctx, SEXP args) {
                        .batches = batches};
 }
 
-static predictable build_predictable(const context *ctx, SEXP args, size_t dim) {
+static predictable build_predictable(const context *ctx, SEXP args, size_t n, size_t dim) {
   SEXP spec = list_field(ctx, args, "predictable");
   predictable fixed = {.loss_share = number_field(ctx, spec, "loss_share"),
+                       .lean = doubles_field(ctx, spec, "lean", n),
                        .pivot = doubles_field(ctx, spec, "pivot", dim),
                        .lower = doubles_field(ctx, spec, "lower", dim),
                        .upper = doubles_field(ctx, spec, "upper", dim)};
@@ -38,12 +39,13 @@ static predictable build_predictable(const context *ctx, SEXP args, size_t dim) 
   return fixed;
 }
 
-static SEXP predictable_record(const predictable *fixed, size_t dim) {
+static SEXP predictable_record(const predictable *fixed, size_t n, size_t dim) {
   SEXP out = record_begin();
   record_doubles(out, "center", fixed->center, ROUND_TALLIES);
   record_doubles(out, "depth", fixed->depth, SIDES);
   record_doubles(out, "mean_square", fixed->mean_square, SIDES);
   record_number(out, "loss_share", fixed->loss_share);
+  record_doubles(out, "lean", fixed->lean, n);
   record_doubles(out, "pivot", fixed->pivot, dim);
   record_doubles(out, "lower", fixed->lower, dim);
   record_doubles(out, "upper", fixed->upper, dim);
@@ -52,9 +54,8 @@ static SEXP predictable_record(const predictable *fixed, size_t dim) {
 
 // What a certificate needs before the first draw.
 ROUTINE(sampled_begin) {
-  const problem *task = build_problem(ctx, args);
+  problem *task = build_problem(ctx, args);
   set *decisions = task->decisions;
-  if (!set_is_bounded(decisions)) fail(ctx, "Sampling needs a bounded set.");
   const certificate empty = {.where = {.decisions = decisions, .ridge = task->ridge},
                              .risk = task->risk,
                              .limits = cost_find_limits(task->cost, decisions, task->sampler)};
@@ -68,33 +69,40 @@ ROUTINE(sampled_begin) {
   SEXP out = record_begin();
   record_doubles(out, "anchor", anchor, task->n);
   record_doubles(out, "reach", reach, 2);
+  record_flag(out, "entropy", descent_uses_entropy(descent_new(task, first.lower, first.upper, 1)));
   record_doubles(out, "limits",
                  (const double[]){limits.value.low, limits.value.high, limits.least_cut}, 3);
   record_doubles(out, "book", NEW(ctx, double, size), size);
-  record_add(out, "predictable", predictable_record(&first, task->risk->dim));
+  record_add(out, "predictable", predictable_record(&first, task->n, task->risk->dim));
   return record_end(out);
 }
 
 // One chain's part of a round. `state` is what its last part left, or NULL.
 ROUTINE(sampled_round) {
   problem *task = build_problem(ctx, args);
-  const predictable fixed = build_predictable(ctx, args, task->risk->dim);
+  const predictable fixed = build_predictable(ctx, args, task->n, task->risk->dim);
   const double *shown = doubles_field(ctx, args, "shown", 3);
   ctx->progress.samples = shown[0];
   ctx->progress.lower = shown[1];
   ctx->progress.upper = shown[2];
   const double *start = optional_doubles(ctx, args, "start", task->n);
-  descent *walker = descent_new(task, fixed.lower, fixed.upper, start ? SHORT_STRIDE : LONG_STRIDE);
+  const descent_style style = {start ? SHORT_STRIDE : LONG_STRIDE,
+                               flag_field(ctx, args, "asymptotic") ? FEW_MIXINGS : MANY_MIXINGS};
+  descent *walker = descent_in_style(task, fixed.lower, fixed.upper, style);
   const double *state = optional_doubles(ctx, args, "state", descent_state_size(walker));
   if (start && !state) descent_start_at(walker, start);
   if (state) descent_restore(walker, state);
   const size_t size = ROUND_TALLIES * tally_size(task->n, task->risk->dim);
   double *sums = NEW(ctx, double, size);
-  run_round(task, walker, &fixed, doubles_field(ctx, args, "anchor", task->n),
-            number_field(ctx, args, "count"), sums);
+  const round_order order = {&fixed, doubles_field(ctx, args, "anchor", task->n),
+                             number_field(ctx, args, "count"), count_field(ctx, args, "batches"),
+                             flag_field(ctx, args, "free_probes")};
+  double *minima = NEW(ctx, double, order.batches);
+  const size_t ended = run_round(task, walker, order, sums, minima);
   SEXP out = record_begin();
   record_number(out, "samples", ctx->progress.samples - shown[0]);
   record_doubles(out, "sums", sums, size);
+  record_doubles(out, "minima", minima, ended);
   record_doubles(out, "state", descent_state(walker), descent_state_size(walker));
   record_number(out, "lp_seconds", lp_seconds(ctx));
   return record_end(out);
@@ -113,6 +121,16 @@ static void record_solution(context *ctx, SEXP out, tally sums) {
   record_number(out, "value", tally_mean(sums, TALLY_VALUE) + tally_mean(sums, TALLY_RIDGE));
 }
 
+// The first variable, counting from 1, that the round had beyond all reason where the set is open.
+static double runaway_variable(const set *decisions, tally round) {
+  for (size_t j = 0; j < round.n; j++) {
+    const double x = round.point[j] / round.linear[TALLY_WEIGHT];
+    if (fabs(x) >= RUNAWAY && isinf(x > 0 ? decisions->upper[j] : decisions->lower[j]))
+      return (double)j + 1;
+  }
+  return 0;
+}
+
 // Enters a round in the certificate. Gives the solution so far, and the predictable for the next
 // round.
 ROUTINE(sampled_review) {
@@ -120,7 +138,7 @@ ROUTINE(sampled_review) {
   const size_t n = run.where.decisions->n, dim = run.risk->dim, size = tally_size(n, dim);
   double *sums =
       new_copy(ctx, doubles_field(ctx, args, "sums", ROUND_TALLIES * size), ROUND_TALLIES * size);
-  const predictable before = build_predictable(ctx, args, dim);
+  const predictable before = build_predictable(ctx, args, n, dim);
   const schedule plan = {number_field(ctx, args, "seen"), number_field(ctx, args, "horizon"),
                          number_field(ctx, args, "error"), number_field(ctx, args, "weight")};
   enter_round(&run, sums, &before, plan);
@@ -129,9 +147,14 @@ ROUTINE(sampled_review) {
   const tally upper_side = certificate_tally(&run, chosen, SIDE_UPPER);
   SEXP out = record_begin();
   record_doubles(out, "book", run.tallies, RUN_TALLIES * size);
-  record_add(out, "predictable", predictable_record(&next, dim));
+  record_add(out, "predictable", predictable_record(&next, n, dim));
   record_number(out, "bet", (double)chosen + 1);
   record_number(out, "unit_width", expected_width(&run, &next, sums, plan.error));
+  const bool fallen = round_is_below(&run, sums, number_field(ctx, args, "first_value"));
+  record_number(
+      out, "runaway",
+      fallen ? runaway_variable(run.where.decisions, tally_view(sums, OF_OBJECTIVE, n, dim)) : 0);
+  record_number(out, "staleness", staleness_after(&run, sums, &before));
   if (run.asymptotic) record_number(out, "noise", certificate_noise(&run, plan.error));
   record_solution(ctx, out,
                   upper_side.linear[TALLY_WEIGHT] > 0 ? upper_side

@@ -96,9 +96,9 @@ static double lower_on_side(const certificate *self, region where, size_t side, 
   for (size_t b = 0; b < BETS && set_is_bounded(where.decisions); b++) {
     const tally sums = certificate_tally(self, b, side);
     if (!(sums.linear[TALLY_WEIGHT] > 0)) continue;
-    const double lower =
-        self->asymptotic ? asymptotic_lower(self, where, sums, error)
-                         : least_penalized_cut(where, sums) - confidence_cost(self, b, sums, error);
+    const double lower = self->asymptotic ? asymptotic_lower(self, where, sums, error)
+                                          : least_penalized_cut(where, sums, NULL) -
+                                                confidence_cost(self, b, sums, error);
     best = greater(lower - ROUNDING * fabs(lower), best);
   }
   return best;

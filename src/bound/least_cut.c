@@ -114,18 +114,29 @@ double least_cut(region where, tally sums) {
   return least;
 }
 
-double least_penalized_cut(region where, tally sums) {
+// An affine function of x above the penalty at every threshold, which add this much to its root.
+static affine joined_penalty(region where, tally sums, penalty_bound kind, double of_thresholds) {
+  affine bound = bound_penalty(where, sums, kind);
+  if (of_thresholds == 0) return bound;
+  // (a + b)^2 <= (1 + k) a^2 + (1 + 1 / k) b^2 for every k > 0, with equality at k = b / a.
+  const double k = clamp(of_thresholds / root_at_mean_point(where, sums, bound), 1e-3, 1e3);
+  for (size_t j = 0; j < sums.n; j++) bound.slope[j] *= 1 + k;
+  bound.intercept = (1 + k) * bound.intercept + (1 + 1 / k) * of_thresholds * of_thresholds;
+  return bound;
+}
+
+double least_penalized_cut(region where, tally sums, double *penalty) {
   const size_t scope = scope_begin(where.decisions->ctx);
   const double of_thresholds = threshold_root(where, sums);
   double best = -INFINITY;
   for (penalty_bound kind = 0; isfinite(of_thresholds) && kind < PENALTY_BOUNDS; kind++) {
-    const affine bound = bound_penalty(where, sums, kind);
-    // (a + b)^2 <= (1 + k) a^2 + (1 + 1 / k) b^2 for every k > 0, with equality at k = b / a.
-    const double typical = root_at_mean_point(where, sums, bound);
-    const double k = of_thresholds > 0 ? clamp(of_thresholds / typical, 1e-3, 1e3) : 0;
-    const double joined = k > 0 ? (1 + 1 / k) * of_thresholds * of_thresholds : 0;
-    const double least = least_of(where, sums, 1 + k, &bound) - joined / sums.linear[TALLY_WEIGHT];
-    best = greater(least, best);
+    const affine bound = joined_penalty(where, sums, kind, of_thresholds);
+    const double least = least_of(where, sums, 1, &bound);
+    if (!(least > best)) continue;
+    best = least;
+    if (!penalty) continue;
+    copy(penalty, bound.slope, sums.n);
+    penalty[sums.n] = bound.intercept;
   }
   scope_end(where.decisions->ctx, scope);
   return best;

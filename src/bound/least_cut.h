@@ -19,8 +19,10 @@ void choose_anchor(set *decisions, double *anchor);
 
 // At most the least over w of the mean cut at w, plus the ridge.
 double least_cut(region where, tally sums);
-// The same, less the sum of penalty * (cut - centre)^2 at w over the sum of the stakes.
-double least_penalized_cut(region where, tally sums);
+// The same, less the sum of penalty * (cut - centre)^2 at w over the sum of the stakes. Unless
+// the result is -Inf or `penalty` is NULL, writes the n slopes and the intercept of the affine
+// function of x that stood in for that sum.
+double least_penalized_cut(region where, tally sums, double *penalty);
 // The same, less `quantile` times the root of that sum. The penalties are the stakes' squares.
 double least_studentized_cut(region where, tally sums, double quantile);
 // The same with that sum only estimated. No run uses it: it reproduces the intervals of old fits.

@@ -6,6 +6,8 @@
 static const double ANY_LENGTH_HORIZON = 8;
 // The planned stake rises over this first part of the run, whose points are still poor.
 static const double RAMP = 0.06;
+// A difference of this many standard errors is not chance.
+static const double CLEAR = 5;
 
 static tally of_round(const certificate *self, double *sums, size_t which) {
   return tally_view(sums, which, self->where.decisions->n, self->risk->dim);
@@ -16,8 +18,10 @@ predictable predictable_first(const certificate *self) {
   double *lower = NEW(measure->ctx, double, measure->dim);
   double *upper = NEW(measure->ctx, double, measure->dim);
   risk_threshold_box(measure, self->limits.value, self->where.ridge, lower, upper);
-  return (predictable){
-      .pivot = NEW(measure->ctx, double, measure->dim), .lower = lower, .upper = upper};
+  return (predictable){.pivot = NEW(measure->ctx, double, measure->dim),
+                       .lower = lower,
+                       .upper = upper,
+                       .lean = NEW(measure->ctx, double, self->where.decisions->n)};
 }
 
 // Any greater depth is valid too, and the margin covers values that rounding carries past a limit.
@@ -32,15 +36,18 @@ typedef struct {
   double depth, horizon, error;
 } forecast;
 
-// The lower bound that the run would end with, under the bet for this mean square.
-static double foreseen_lower(const forecast *self, double mean_square) {
+// The lower bound that the run would end with, under the bet for this mean square. `lean` is NULL,
+// or takes what the penalty would add to the slope of the mean cut.
+static double foreseen_lower(const forecast *self, double mean_square, double *lean) {
   context *ctx = self->where.decisions->ctx;
   const size_t scope = scope_begin(ctx), n = self->cuts.n, dim = self->cuts.dim;
   const tally blend = tally_view(NEW(ctx, double, tally_size(n, dim)), 0, n, dim);
   const bet wager = bet_for(self->depth, mean_square, self->horizon, self->error);
   tally_add(blend, self->cuts, (bet){wager.stake / self->cuts.linear[TALLY_WEIGHT], 0});
   tally_add(blend, self->round, (bet){0, wager.penalty / self->round.linear[TALLY_WEIGHT]});
-  const double least = least_penalized_cut(self->where, blend);
+  double *penalty = NEW(ctx, double, n + 1);
+  const double least = least_penalized_cut(self->where, blend, penalty);
+  for (size_t j = 0; lean && j < n; j++) lean[j] = -penalty[j] / wager.stake;
   scope_end(ctx, scope);
   return least + log(self->error) / (wager.stake * self->horizon);
 }
@@ -51,9 +58,9 @@ static double mean_square_to_bet_on(const forecast *self) {
   const double typical =
       typical_penalty(self->where, self->round) / self->round.linear[TALLY_WEIGHT];
   double guess = greater(typical, self->depth * self->depth / self->horizon);
-  double lower = foreseen_lower(self, guess);
+  double lower = foreseen_lower(self, guess, NULL);
   for (int doubling = 0; doubling < 40; doubling++) {
-    const double next = foreseen_lower(self, 2 * guess);
+    const double next = foreseen_lower(self, 2 * guess, NULL);
     if (!(next > lower)) return doubling > 0 ? guess : typical;
     guess *= 2;
     lower = next;
@@ -91,6 +98,9 @@ static void fix_depths(const certificate *self, predictable *next, tally objecti
   const forecast of_objective =
       forecast_of(self, next, SIDE_LOWER, certificate_region(self, 1e-3), objective, plan);
   next->mean_square[SIDE_LOWER] = mean_square_to_bet_on(&of_objective);
+  double *lean = NEW(self->risk->ctx, double, objective.n);
+  foreseen_lower(&of_objective, next->mean_square[SIDE_LOWER], lean);
+  next->lean = lean;
   if (next->loss_share == 0) return;
   next->depth[SIDE_LOSS] = safe_depth(next->center[OF_LOSS] - z.low, z);
   forecast of_loss = forecast_of(self, next, SIDE_LOSS, self->where, loss, plan);
@@ -120,11 +130,39 @@ double expected_width(const certificate *self, const predictable *next, double *
   const tally objective = of_round(self, sums, OF_OBJECTIVE);
   const double count = objective.linear[TALLY_WEIGHT];
   if (count == 0) return INFINITY;
-  const double gap = tally_mean(objective, TALLY_VALUE) + tally_mean(objective, TALLY_RIDGE) -
-                     least_cut(certificate_region(self, 1e-3), objective);
+  const double gap = set_is_bounded(self->where.decisions)
+                         ? tally_mean(objective, TALLY_VALUE) + tally_mean(objective, TALLY_RIDGE) -
+                               least_cut(certificate_region(self, 1e-3), objective)
+                         : INFINITY;
   const double spread = sqrt(next->mean_square[SIDE_UPPER]) + sqrt(next->mean_square[SIDE_LOWER]);
   // A round's own gap overstates that of the run, in which later steps undo earlier noise.
   return 0.5 * greater(0, gap) * sqrt(count) + sqrt(-2 * log(error)) * spread;
+}
+
+static double objective_mean(tally sums) {
+  return tally_mean(sums, TALLY_VALUE) + tally_mean(sums, TALLY_RIDGE);
+}
+
+// The variance of the weighted mean, or more if the rounds' centres were off.
+static double mean_variance(tally sums) {
+  return sums.quadratic[TALLY_VALUE_SQUARE] / sums.linear[TALLY_WEIGHT] / sums.linear[TALLY_WEIGHT];
+}
+
+staleness staleness_after(const certificate *self, double *sums, const predictable *before) {
+  const tally run = certificate_tally(self, BET_PLANNED, SIDE_UPPER);
+  const tally round = of_round(self, sums, OF_OBJECTIVE);
+  const double count = round.linear[TALLY_WEIGHT];
+  if (!(run.linear[TALLY_WEIGHT] > 0 && count > 0)) return FRESH;
+  const double drift = objective_mean(run) - objective_mean(round);
+  if (drift > CLEAR * sqrt(mean_variance(run) + mean_variance(round))) return STALE;
+  const double shift = tally_mean(round, TALLY_VALUE) - before->center[OF_OBJECTIVE];
+  const double own = greater(mean_variance(round) - shift * shift / count, 0);
+  return drift > CLEAR * sqrt(own) || mean_variance(run) > 2 * own ? PERHAPS_STALE : FRESH;
+}
+
+bool round_is_below(const certificate *self, double *sums, double value) {
+  const tally round = of_round(self, sums, OF_OBJECTIVE);
+  return objective_mean(round) + CLEAR * sqrt(mean_variance(round)) < value;
 }
 
 static bet choose_bet(const certificate *self, const predictable *before, schedule plan,

@@ -11,6 +11,9 @@ typedef struct {
   double mean_square[SIDES]; // a guess
   double loss_share;         // a guess at the part of the draws that the loss's tally sees
   const double *pivot, *lower, *upper; // for the thresholds; the descent keeps within the box
+  // What the lower bound's penalty adds to the slope of the mean cut. A descent that adds it too
+  // levels the very function whose least is the bound.
+  const double *lean;
 } predictable;
 
 // How long the run is and is meant to be, also fixed before the round.
@@ -25,6 +28,12 @@ predictable predictable_first(const certificate *self);
 predictable predictable_after(const certificate *self, double *sums, schedule plan);
 // About the width of the interval, times the root of the number of samples.
 double expected_width(const certificate *self, const predictable *next, double *sums, double error);
+// Whether the rounds so far hold points much worse than the latest round's: by that round's noise
+// alone, or even by the noise of both.
+typedef enum { FRESH, PERHAPS_STALE, STALE } staleness;
+staleness staleness_after(const certificate *self, double *sums, const predictable *before);
+// Whether the round's mean objective lies clearly below `value`.
+bool round_is_below(const certificate *self, double *sums, double value);
 // Adds a round to the certificate, under the bets that `before` and `plan` fix.
 void enter_round(certificate *self, double *sums, const predictable *before, schedule plan);
 

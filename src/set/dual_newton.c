@@ -5,11 +5,18 @@
 
 #include "kernel/array.h"
 
+// Tolerances are relative to the result, taken as at least this share of the point projected.
+// A step often projects to 0, and its errors are small beside the point that it moves.
+static const double POINT_SIZE_SHARE = 1e-15, STEP_SIZE_SHARE = 0.1;
+
 struct projector {
   context *ctx;
   size_t n, m;
   sparse rows, columns; // each row scaled to length 1
-  const double *row_lower, *row_upper, *lower, *upper;
+  double *row_values, *column_values, *length, *row_lower, *row_upper;
+  size_t *column_end;
+  const double *lower, *upper;
+  double least_share;
   double *multiplier;
   double *unclipped; // v - A'p
   double *change;    // A'direction
@@ -21,29 +28,44 @@ struct projector {
   double *factor; // count x count
 };
 
+void projector_rescale(projector *self, const polyhedron *shape, const double *unit) {
+  const sparse *rows = &shape->rows;
+  for (size_t j = 0; j < self->n; j++) self->column_end[j] = (size_t)self->columns.start[j];
+  for (size_t i = 0; i < self->m; i++) {
+    const entries row = sparse_row(rows, i);
+    double *value = self->row_values + rows->start[i];
+    for (size_t e = 0; e < row.count; e++)
+      value[e] = row.value[e] * (unit ? unit[row.index[e]] : 1);
+    const double length = sqrt(self->ctx->simd->dot(value, value, row.count));
+    for (size_t e = 0; e < row.count; e++) {
+      if (length > 0) value[e] /= length;
+      self->column_values[self->column_end[row.index[e]]++] = value[e];
+    }
+    self->row_lower[i] = length > 0 ? shape->row_lower[i] / length : -INFINITY;
+    self->row_upper[i] = length > 0 ? shape->row_upper[i] / length : INFINITY;
+    self->multiplier[i] *= self->length[i] > 0 ? length / self->length[i] : 0;
+    self->length[i] = length;
+  }
+  self->lower = shape->lower;
+  self->upper = shape->upper;
+  self->least_share = unit ? STEP_SIZE_SHARE : POINT_SIZE_SHARE;
+}
+
 projector *projector_new(context *ctx, const polyhedron *shape) {
   const size_t n = shape->rows.columns, m = shape->rows.rows;
-  double *value = new_copy(ctx, shape->rows.value, (size_t)shape->rows.start[m]);
-  double *row_lower = NEW(ctx, double, m), *row_upper = NEW(ctx, double, m);
-  for (size_t i = 0; i < m; i++) {
-    const entries row = sparse_row(&shape->rows, i);
-    const double length = sqrt(ctx->simd->dot(row.value, row.value, row.count));
-    for (size_t e = 0; length > 0 && e < row.count; e++)
-      value[(size_t)shape->rows.start[i] + e] /= length;
-    row_lower[i] = length > 0 ? shape->row_lower[i] / length : -INFINITY;
-    row_upper[i] = length > 0 ? shape->row_upper[i] / length : INFINITY;
-  }
-  const sparse rows = {m, n, shape->rows.start, shape->rows.index, value};
+  const size_t filled = (size_t)shape->rows.start[m];
   projector *self = NEW(ctx, projector, 1);
   *self = (projector){.ctx = ctx,
                       .n = n,
                       .m = m,
-                      .rows = rows,
-                      .columns = sparse_transpose(ctx, &rows),
-                      .row_lower = row_lower,
-                      .row_upper = row_upper,
-                      .lower = shape->lower,
-                      .upper = shape->upper,
+                      .rows = shape->rows,
+                      .columns = sparse_transpose(ctx, &shape->rows),
+                      .row_values = NEW(ctx, double, filled),
+                      .column_values = NEW(ctx, double, filled),
+                      .column_end = NEW(ctx, size_t, n),
+                      .length = NEW(ctx, double, m),
+                      .row_lower = NEW(ctx, double, m),
+                      .row_upper = NEW(ctx, double, m),
                       .multiplier = NEW(ctx, double, m),
                       .unclipped = NEW(ctx, double, n),
                       .change = NEW(ctx, double, n),
@@ -52,6 +74,9 @@ projector *projector_new(context *ctx, const polyhedron *shape) {
                       .direction = NEW(ctx, double, m),
                       .position = NEW(ctx, ptrdiff_t, m),
                       .factor = NEW(ctx, double, 1)};
+  self->rows.value = self->row_values;
+  self->columns.value = self->column_values;
+  projector_rescale(self, shape, NULL);
   return self;
 }
 
@@ -205,7 +230,8 @@ bool projector_run(projector *self, double *x) {
   const size_t patience = 100 + 10 * (self->n + self->m);
   for (size_t pass = 0; pass < patience; pass++) {
     self->ctx->simd->clip(x, self->unclipped, 0, self->lower, self->upper, self->n);
-    const double size = greater(sqrt(self->ctx->simd->dot(x, x, self->n)), 1e-15 * start_size);
+    const double size =
+        greater(sqrt(self->ctx->simd->dot(x, x, self->n)), self->least_share * start_size);
     const double tolerance = (pass < 50 ? 1e-13 : 1e-11) * size;
     if (!isfinite(size)) break;
     if (choose_working_rows(self, x, tolerance, pass < 25)) return true;

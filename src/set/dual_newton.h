@@ -8,6 +8,8 @@
 typedef struct projector projector;
 
 projector *projector_new(context *ctx, const polyhedron *shape);
+// Takes new bounds, which it borrows, for the same rows. Their column j is multiplied by unit[j].
+void projector_rescale(projector *self, const polyhedron *shape, const double *unit);
 // Projects x in place. Returns false if that did not converge.
 bool projector_run(projector *self, double *x);
 

@@ -79,7 +79,7 @@ test_that("an optimum of zero ends at the limit with the reason, unless abs_tol 
 test_that("a run with no way to end is refused", {
   expect_refusal(minimize_risk(uniform_cvar(), tol = 0, max_time = Inf), "never end")
   open <- stochastic_program(cost_linear(), set_box(c(a = 0), Inf), sampler_uniform(0, 1))
-  expect_refusal(minimize_risk(open), "nothing bounds .a.")
+  expect_refusal(minimize_risk(open, guarantee = "nonasymptotic"), "finite bounds")
 })
 
 test_that("each observed row is used once, in a random order", {
