@@ -20,6 +20,8 @@ reference:
 - title: Examine and backtest a portfolio
   contents:
   - smdrisk_portfolio
+  - backtest_portfolio
+  - smdrisk_backtest
   - risk_contributions
   - risk_of_assets
 
