@@ -58,6 +58,9 @@ shapes <- list(
   },
   "stoch, 10 values to an entry" = function(n) instance(core_of(n / 10), independent(n / 10, 10)),
   "stoch, 2 values to an entry" = function(n) instance(core_of(n / 6), independent(n / 6, 2)),
+  "stoch, the same in free format" = function(n) {
+    in_free_format(instance(core_of(n / 6), independent(n / 6, 2)))
+  },
   "core, 9 entries to a column" = function(n) instance(core_of(n / 40, n / 10, 9)),
   "core, one entry to a column" = function(n) instance(core_of(n / 4)),
   "core, the same in free format" = function(n) in_free_format(instance(core_of(n / 4))),
@@ -103,9 +106,8 @@ measure <- function(name, lines) {
   report("  peak memory over the files' size", added / megabytes, at_most = 5)
 }
 
-full <- Sys.getenv("SMDRISK_BENCH") == "full"
-for (name in names(shapes)[if (full) TRUE else c(1, 6, 8, 11)]) measure(name, 1.2e6)
-if (full) for (name in names(shapes)[c(1, 8)]) measure(name, 9.9e6)
+for (name in names(shapes)[if (in_full()) TRUE else c(1, 6, 7, 9, 12)]) measure(name, 1.2e6)
+if (in_full()) for (name in names(shapes)[c(1, 9)]) measure(name, 9.9e6)
 
 paths <- write_instance(instance(core_of(1)))
 writeLines(rep(card("", "RHS", "R1", 1), 1e7 + 1), paths[3])

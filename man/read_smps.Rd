@@ -58,7 +58,8 @@ start with one of these too.
 
 Once unpacked, a file may hold 1 GiB, in 10 million lines of up to 10,000 bytes. The blocks and
 scenarios may hold 100 million numbers once each is written out in full, which takes 8 bytes for
-each. A file that is compressed or in UTF-16 is first copied to \code{\link[=tempdir]{tempdir()}} as plain text.
+each. Each independent entry or block takes about 1 kB more. A file that is compressed or in
+UTF-16 is first copied to \code{\link[=tempdir]{tempdir()}} as plain text.
 }
 
 \section{The core file}{
