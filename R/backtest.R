@@ -62,7 +62,7 @@ backtest_portfolio <- function(returns, strategy = min_risk_portfolio, window, e
   rules$starts <- rebalancing_rows(every, rules$window, market)
   if (!is.null(tail)) tail <- check_number(tail, "tail", 0, 1, open = TRUE)
   choose <- strategy_caller(strategy, ...)
-  run <- run_strategy(market, rules, choose, check_flag(progress, "progress"))
+  run <- remembering_solves(run_strategy(market, rules, choose, check_flag(progress, "progress")))
   rules$tail <- tail %||% run$tail
   result <- new_backtest(market, rules, run)
   result$seconds <- now() - started

@@ -68,14 +68,20 @@ is_in_order <- function(names, assets) {
   identical(names, assets) && anyDuplicated.default(assets) == 0
 }
 
+# The usual cases, which need no further check: one number, or the weights of an earlier fit.
+is_plain_for <- function(x, assets) {
+  is.double(x) && all(is.finite(x)) &&
+    if (is.null(attributes(x))) length(x) == 1 else is_in_order(names(x), assets)
+}
+
 # One number for each asset. Assets that are not named take the entry without a name, or `default`.
 by_asset <- function(x, arg, assets, default = NULL, finite = TRUE) {
-  if (is.null(attributes(x)) && is_well_within(x, -Inf, Inf)) {
-    return(rep.int(as.double(x), length(assets)))
+  if (is_plain_for(x, assets)) {
+    return(rep_len(as.double(x), length(assets)))
   }
   if (!is.numeric(x) || is.matrix(x)) x <- as_named_vector(x, arg)
   named <- nzchar(names(x))
-  if (!any(named) || is_in_order(names(x), assets)) {
+  if (!any(named)) {
     return(check_numbers(x, arg, length(assets), finite = finite))
   }
   values <- check_numbers(x, arg, finite = finite)

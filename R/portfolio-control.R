@@ -10,13 +10,19 @@ delayedAssign("usual_control", local({
   replace(solver_control(problem, progress = FALSE), "started", 0)
 }))
 
+table_control <- function(frame) {
+  control <- usual_control
+  control$started <- now()
+  if (interactive()) {
+    control$report <- progress_reporter(TRUE, control$max_samples, control$max_time, frame)
+  }
+  control
+}
+
 # `settings` are arguments of minimize_risk(). The progress bar lasts as long as `frame`.
 control_of <- function(problem, settings, frame) {
   if (length(settings) == 0 && problem$sampler$kind == "table") {
-    control <- usual_control
-    control$started <- now()
-    control$report <- progress_reporter(interactive(), control$max_samples, control$max_time, frame)
-    return(control)
+    return(table_control(frame))
   }
   control <- do.call(solver_control, c(list(problem, frame = frame), settings))
   if (!is.null(settings[["level"]])) warn_if_level_is_unused(control)

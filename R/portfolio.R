@@ -70,21 +70,46 @@ min_risk_portfolio <- function(returns, risk = risk_cvar(tail = 0.05), lower = 0
                                na = c("fail", "omit"), ..., max_leverage = NULL, linear = NULL,
                                benchmark = NULL, costs = NULL, caps = NULL) {
   started <- now()
+  check_given(returns, "returns")
   if (missing(risk)) risk <- usual_risk
-  model <- portfolio_model(returns,
-    risk = risk, lower = lower, upper = upper, budget = budget, expected_returns = expected_returns,
-    groups = groups, current = current, max_turnover = max_turnover, prob = prob, na = na, ...,
-    max_leverage = max_leverage, linear = linear, benchmark = benchmark, costs = costs, caps = caps
+  memory <- solve_memory()
+  if (!is.null(memory)) {
+    mandate <- list(
+      risk, lower, upper, budget, target_return, groups, max_turnover, prob, na, max_leverage,
+      linear, benchmark, costs, caps, list(...), expected_returns = expected_returns
+    )
+    fit <- solve_again(memory, mandate, returns, current)
+    if (!is.null(fit)) {
+      return(fit)
+    }
+  }
+  warned <- FALSE
+  model <- withCallingHandlers(
+    portfolio_model(returns,
+      risk = risk, lower = lower, upper = upper, budget = budget, groups = groups, prob = prob,
+      expected_returns = expected_returns, current = current, max_turnover = max_turnover, na = na,
+      ..., max_leverage = max_leverage, linear = linear, benchmark = benchmark, costs = costs,
+      caps = caps
+    ),
+    warning = function(warning) warned <<- TRUE
   )
-  target <- check_target(target_return, model)
+  fit <- least_risk_portfolio(model, check_target(target_return, model), memory$weights)
+  if (!is.null(memory)) remember_solve(memory, mandate, if (!warned) model, fit)
+  fit$seconds <- now() - started
+  fit
+}
+
+# `near` are the weights of a like problem. Only an exact solve's bounds hold from any such start.
+least_risk_portfolio <- function(model, target, near = NULL) {
   frame <- environment()
-  fit <- solve_portfolio(model, target, model[["start"]], function(problem, start) {
+  given <- model[["start"]]
+  if (!identical(names(near), model$assets)) near <- NULL
+  fit <- solve_portfolio(model, target, given %||% near, function(problem, start) {
     control <- control_of(problem, model$settings, frame)
-    control$start <- start
+    if (!is.null(given)) control$start <- start
     fit <- solve_under(problem, control, start)
     if (fit$converged) fit else warn_unless_converged(fit, control)
   })
-  fit$seconds <- now() - started
   if (is.null(model[["caps"]])) fit else with_slack_caps_said(fit)
 }
 
