@@ -39,5 +39,3 @@ exact_trace <- function(run) {
   class(trace) <- "data.frame"
   trace
 }
-
-solve_exact_within_reach <- solve_exact

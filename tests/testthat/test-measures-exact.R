@@ -155,3 +155,18 @@ test_that("a saved fit solves again, and what needs every scenario is not sample
     expect_refusal(smd(drawn, 10), "piecewise linear")
   }
 })
+
+test_that("cash without bounds leaves both bounds, also when several rows hold it", {
+  set.seed(6)
+  returns <- cbind(0, 100 * factor_returns(40, 3) + 0.2)
+  rows <- rbind(1, c(1, 1, 0, 0))
+  for (name in c("sd", "entropic", "evar", "mad", "gini", "cdar")) {
+    caps <- list(list(risk = measures[[name]][[1]], max = 1))
+    for (side in c(-50, 0.9)) {
+      within <- function(far) set_polytope(rows, c("==", ">="), c(1, side), -far, far)
+      boxed <- solve_table_under(returns, risk_mean(), NULL, within(100), caps)
+      fit <- solve_table_under(returns, risk_mean(), NULL, within(Inf), caps)
+      expect_optimum(fit, boxed$value, name, 1e-8)
+    }
+  }
+})

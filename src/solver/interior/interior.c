@@ -4,6 +4,7 @@
 
 #include "kernel/array.h"
 #include "oracle/row_weights.h"
+#include "solver/far.h"
 #include "solver/interior/path.h"
 
 enum { MOST_ITERATIONS = 300, MOST_IDLE_CHECKS = 3, MOST_SOLVES = 60 };
@@ -127,6 +128,47 @@ static double *settled_point(const interior_solve *self, prediction next) {
   return x;
 }
 
+// The entry of a row for variable j, or 0.
+static double entry_at(entries row, size_t j) {
+  for (size_t e = 0; e < row.count; e++)
+    if ((size_t)row.index[e] == j) return row.value[e];
+  return 0;
+}
+
+// Makes the multipliers cancel on variable j, through an equation or else the greatest of them.
+static void cancel_on(const polyhedron *shape, size_t j, double *multipliers) {
+  size_t chosen = 0;
+  double most = 0, others = 0;
+  for (size_t i = 0; i < shape->rows.rows; i++) {
+    const double entry = entry_at(sparse_row(&shape->rows, i), j);
+    const bool equation = shape->row_lower[i] == shape->row_upper[i];
+    const double size = entry != 0 && equation ? INFINITY : fabs(multipliers[i] * entry);
+    if (size <= most) continue;
+    most = size;
+    chosen = i;
+  }
+  if (most == 0) return;
+  for (size_t i = 0; i < shape->rows.rows; i++)
+    if (i != chosen) others += multipliers[i] * entry_at(sparse_row(&shape->rows, i), j);
+  multipliers[chosen] = -others / entry_at(sparse_row(&shape->rows, chosen), j);
+}
+
+// A variable that costs nothing, such as cash, has no terms beside which its slope could count as
+// rounding. So with no bound in its way, the multipliers must cancel on it by themselves.
+static double *cancel_on_cash(const problem *task, const double *x, const double *found) {
+  const set *decisions = task->decisions;
+  double *multipliers = new_copy(task->ctx, found, decisions->shape.rows.rows);
+  for (size_t j = 0; j < task->n; j++) {
+    const bool free_of_cost = task->sampler->lower[j] == 0 && task->sampler->upper[j] == 0 &&
+                              !(task->linear_term && task->linear_term[j] != 0) &&
+                              !(task->log_shares && task->log_shares[j] > 0);
+    const bool loose = x[j] > decisions->shape.lower[j] && x[j] < decisions->shape.upper[j] &&
+                       (is_far(decisions->lower[j]) || is_far(decisions->upper[j]));
+    if (free_of_cost && loose) cancel_on(&decisions->shape, j, multipliers);
+  }
+  return multipliers;
+}
+
 static void certify(interior_solve *self, central_path *path, prediction next) {
   const problem *task = self->task;
   const size_t scope = scope_begin(task->ctx);
@@ -140,8 +182,9 @@ static void certify(interior_solve *self, central_path *path, prediction next) {
     add_dual(self, path, s, duals.prices[s], weights, &constant);
     if (s > 0) prices[s - 1] = duals.prices[s];
   }
+  const double *multipliers = cancel_on_cash(task, x, duals.multipliers);
   if (isfinite(task->ctx->simd->extremes(x, task->n).sum))
-    linear_certify(self->table, x, (dual_point){weights, constant, duals.multipliers, prices});
+    linear_certify(self->table, x, (dual_point){weights, constant, multipliers, prices});
   scope_end(task->ctx, scope);
 }
 

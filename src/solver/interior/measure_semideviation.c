@@ -9,6 +9,8 @@ typedef struct {
   interior_term *inner;
   loss_table rows;
   double *mass, *centered, *step, *diagonal, *work; // one number for each row
+  double *weights, price,
+      weights_price; // the inner term's last whole gradient; the price now and then
 } centered_term;
 
 // What the inner term adds to, on its way to `outer`.
@@ -60,6 +62,7 @@ static void linearize(interior_term *base, term_vector at, double price, curvatu
   const size_t rows = self->rows.count;
   centered_curvature inner = {
       {self->diagonal, hessian->first, .add_cross = add_cross, .add_own = add_own}, self, hessian};
+  self->price = price;
   fill(self->diagonal, 0, rows);
   self->inner->linearize(self->inner, center(self, at, self->centered), price, &inner.base);
   const double total = total_of(self->diagonal, rows);
@@ -74,8 +77,22 @@ static double respond(interior_term *base, term_vector step, double price_step, 
   centered_term *self = (centered_term *)base;
   const double value = self->inner->respond(self->inner, center(self, step, self->step), price_step,
                                             whole, gradient);
+  if (whole) {
+    copy(self->weights, gradient.z, self->rows.count);
+    self->weights_price = self->price + price_step;
+  }
   pull_back(self, gradient.z);
   return value;
+}
+
+// For order 1. Each hinge's own weight is clipped, so the error of a rare row stays in that row.
+static double dual_point(interior_term *base, loss_table z, double *q) {
+  const centered_term *self = (centered_term *)base;
+  for (size_t i = 0; i < z.count; i++)
+    q[i] = lesser(greater(self->weights[i] / self->weights_price, 0),
+                  base->source->weight * self->mass[i]);
+  pull_back(self, q);
+  return 0;
 }
 
 static double room(interior_term *base, term_vector step) {
@@ -113,7 +130,8 @@ interior_term *semideviation_term_new(risk_term *source, loss_table rows, size_t
                           .centered = NEW(ctx, double, rows.count),
                           .step = NEW(ctx, double, rows.count),
                           .diagonal = NEW(ctx, double, rows.count),
-                          .work = NEW(ctx, double, rows.count)};
+                          .work = NEW(ctx, double, rows.count),
+                          .weights = NEW(ctx, double, rows.count)};
   for (size_t i = 0; i < rows.count; i++) self->mass[i] = mass_of(rows, i);
   self->inner = positive_part(self, variables);
   self->base.domain = self->inner->domain;
@@ -121,5 +139,6 @@ interior_term *semideviation_term_new(risk_term *source, loss_table rows, size_t
   self->base.guess = self->inner->guess ? guess : NULL;
   self->base.room = self->inner->room ? room : NULL;
   self->base.is_astray = self->inner->is_astray ? is_astray : NULL;
+  self->base.dual_point = source->parameter == 1 ? dual_point : NULL;
   return &self->base;
 }

@@ -1,6 +1,7 @@
 #include "solver/interior/newton.h"
 
 #include "kernel/array.h"
+#include "kernel/select.h"
 #include "kernel/symmetric.h"
 
 struct newton {
@@ -12,6 +13,7 @@ struct newton {
   bool wide;
   const double *stiffness, *compliance;
   symmetric *matrix;
+  double *of_terms; // its diagonal, before the stiffnesses join it
   // A row of E adds its `weight` to the matrix. That is all of 1 / compliance unless the row is
   // stiff, and then a Schur complement enforces the rest.
   double *weight;
@@ -81,6 +83,7 @@ newton *newton_new(context *ctx, column_matrix table, size_t variables, const en
       .rows = rows,
       .wide = wide,
       .matrix = symmetric_new(ctx, wide ? table.rows + count : variables),
+      .of_terms = NEW(ctx, double, variables),
       .weight = NEW(ctx, double, count),
       .stiff = NEW(ctx, size_t, count),
       .images = NEW(ctx, double, (capacity * variables)),
@@ -97,13 +100,33 @@ curvature *newton_begin(newton *self) {
   return &self->hessian;
 }
 
+// How far a row yields through a typical variable, against the terms alone. Infinite if they hold
+// none of its variables.
+static double typical_give(const newton *self, entries row) {
+  const size_t scope = scope_begin(self->ctx);
+  double *holds = NEW(self->ctx, double, row.count);
+  size_t count = 0;
+  for (size_t e = 0; e < row.count; e++) {
+    holds[count] = self->of_terms[row.index[e]] / row.value[e] / row.value[e];
+    count += holds[count] > 0 && isfinite(holds[count]);
+  }
+  const double hold =
+      count > 0 ? upper_quantile(self->ctx, holds, NULL, count, (double)(count - 1) / 2) : 0;
+  scope_end(self->ctx, scope);
+  return 1 / hold;
+}
+
 // The weight at which a row is about as stiff as its variables are without it. Less would leave
 // the matrix singular where only the row holds the variables, and more would cost digits.
 static double matching_weight(const newton *self, entries row) {
+  // A variable that nothing holds, such as cash, counts as only so much softer than the others.
+  // Otherwise it would swamp every row that it is in, and they would seem to repeat each other.
+  static const double SOFTEST = 1e4;
+  const double most = SOFTEST * typical_give(self, row);
   double give = 0;
   for (size_t e = 0; e < row.count; e++) {
     const size_t j = (size_t)row.index[e];
-    give += row.value[e] * row.value[e] / symmetric_row(self->matrix, j)[j];
+    give += lesser(row.value[e] * row.value[e] / symmetric_row(self->matrix, j)[j], most);
   }
   return give > 0 ? (double)row.count / give : 0;
 }
@@ -183,8 +206,10 @@ static void factor_complement(newton *self) {
 
 static void factor_tall(newton *self) {
   add_columns(self, self->table.columns, self->hessian.diagonal, self->table.rows);
-  for (size_t j = 0; j < self->variables; j++)
+  for (size_t j = 0; j < self->variables; j++) {
+    self->of_terms[j] = symmetric_row(self->matrix, j)[j];
     symmetric_row(self->matrix, j)[j] += self->stiffness[j];
+  }
   choose_weights(self);
   add_weighted_rows(self);
   symmetric_factor(self->matrix, 0);
