@@ -74,8 +74,10 @@ static double measure_center(interior_solve *self) {
   center_losses(self->rows, centered);
   const double deviation = root_mean_square(self->rows, centered);
   const double typical = self->table->loss_unit * sqrt((double)task->n);
-  // A centre that is all but riskless says nothing of the losses near it.
-  const double spread = deviation > 1e-6 * typical ? deviation : typical;
+  // A centre that is all but riskless says nothing of the losses near it, and a hedged one little.
+  static const double RISKLESS = 1e-6, HEDGED = 0.03;
+  const double spread =
+      deviation > RISKLESS * typical ? greater(deviation, HEDGED * typical) : typical;
   for (size_t s = 0; s <= task->cap_count; s++) {
     term_sum *sum = self->sums + s;
     sum->scale = task->ctx->simd->sized_dot(sum->cost, self->table->unit, task->n).size;
@@ -256,7 +258,10 @@ static bool follow_path(interior_solve *self, central_path *path) {
     best->samples += rows;
     const double before = best->upper - best->lower;
     const bool going = incumbent_may_spend(best, 2 * rows) && iteration < MOST_ITERATIONS;
-    const bool near = next.gap <= gap_to_check(self, path, next);
+    const double wanted = gap_to_check(self, path, next);
+    const bool near = next.gap <= wanted;
+    // The duals lose digits as the gap falls, so their first check comes no later than it must.
+    path_aim_no_lower(path, near ? 0 : wanted / 4);
     near_end |= near || next.gap <= 1e-6 * greater(self->sums[0].scale, fabs(next.value));
     self->cut_short = going && !near && outruns_models(self, next);
     if (near || !going) certify(self, path, next);

@@ -24,7 +24,7 @@ typedef struct {
   loss_table rows;
   const risk *inner;
   interior_term **terms;
-  double **weights;            // each inner term's last whole gradient
+  double **weights;            // each inner term's last whole gradient, and its changes since
   double price, weights_price; // of the inner terms: now, and for those gradients
   // For each row:
   double *depth;          // D
@@ -223,12 +223,14 @@ static double respond_inside(drawdown_term *self, term_vector step, double price
     value += mean * mass_of(self->rows, t) * (kept * self->depth[t] + step.z[t]);
   }
   for (size_t k = 0, own = 0; k < self->inner->count; own += own_count(self->terms[k++])) {
-    double *weights = whole ? self->weights[k] : self->work;
+    double *weights = self->work;
     value += self->terms[k]->respond(self->terms[k], (term_vector){step.z, step.y + own},
                                      price_step, whole, (term_vector){weights, gradient.y + own});
     self->base.ctx->simd->add_scaled(gradient.z, 1, weights, rows);
+    if (step.z == self->still) continue;
+    if (whole) fill(self->weights[k], 0, rows);
+    self->base.ctx->simd->add_scaled(self->weights[k], 1, weights, rows);
   }
-  if (whole) self->weights_price = price;
   return value;
 }
 
@@ -254,6 +256,7 @@ static double respond(interior_term *base, term_vector step, double price_step, 
     all.dual_step[rows + t] = self->push[t];
     gradient.z[t] = kept * q[t] + self->push[t];
   }
+  self->weights_price = (whole ? self->price : self->weights_price) + inner_step;
   return base->source->weight * respond_inside(self, (term_vector){all.slack_step, step.y},
                                                inner_step, whole, inner_gradient);
 }

@@ -10,7 +10,7 @@ typedef struct {
   loss_table rows;
   double *mass, *centered, *step, *diagonal, *work; // one number for each row
   double *weights, price,
-      weights_price; // the inner term's last whole gradient; the price now and then
+      weights_price; // the inner term's gradient; the price now, and for that
 } centered_term;
 
 // What the inner term adds to, on its way to `outer`.
@@ -77,10 +77,9 @@ static double respond(interior_term *base, term_vector step, double price_step, 
   centered_term *self = (centered_term *)base;
   const double value = self->inner->respond(self->inner, center(self, step, self->step), price_step,
                                             whole, gradient);
-  if (whole) {
-    copy(self->weights, gradient.z, self->rows.count);
-    self->weights_price = self->price + price_step;
-  }
+  if (whole) fill(self->weights, 0, self->rows.count);
+  base->ctx->simd->add_scaled(self->weights, 1, gradient.z, self->rows.count);
+  self->weights_price = (whole ? self->price : self->weights_price) + price_step;
   pull_back(self, gradient.z);
   return value;
 }

@@ -97,6 +97,10 @@ static bool can_take(const central_path *self, step_lengths step) {
          isfinite(self->ctx->simd->extremes(self->step, self->variables).sum);
 }
 
+void path_aim_no_lower(central_path *self, double gap) {
+  self->least_product = gap / greater(self->pair_count, 1);
+}
+
 bool path_advance(central_path *self) {
   const double fall = self->predicted_product / self->product;
   const double centering = self->product > 0 ? clamp(fall * fall * fall, 0, 1) : 0;
@@ -106,7 +110,8 @@ bool path_advance(central_path *self) {
     aim(self, 0, 0);
     path_solve(self, 0);
   }
-  aim(self, centering * self->product, trust);
+  aim(self, greater(centering * self->product, lesser(self->least_product, self->product / 2)),
+      trust);
   path_solve(self, 0);
   const step_lengths step = longest_step(self, 1 - clamp(fall / 10, SHORTFALL.low, SHORTFALL.high));
   if (!can_take(self, step)) return false;
@@ -117,7 +122,7 @@ bool path_advance(central_path *self) {
 // A step that keeps every product but those of the fence, whose duals it takes away. It is short,
 // so it stays inside.
 static void keep_products(central_path *self) {
-  enum { REFINEMENTS = 2 };
+  enum { REFINEMENTS = 1 };
   const pairs bounds = self->bounds.pairs;
   aim(self, 0, 0);
   for (size_t b = 0; b < self->block_count; b++)
@@ -148,13 +153,14 @@ static bool recenter(central_path *self) {
 }
 
 path_duals path_polish_duals(central_path *self) {
-  enum { MOST_RECENTERINGS = 8 };
+  enum { MOST_RECENTERINGS = 8, CORRECTIONS = 2 };
   keep_products(self);
   for (int tries = 0; tries < MOST_RECENTERINGS && is_astray(self); tries++) {
     const bool moved = recenter(self);
     keep_products(self);
     if (!moved) break;
   }
+  for (int pass = 0; pass < CORRECTIONS; pass++) path_correct_gradients(self);
   self->polished = true;
   for (size_t k = 0; k < self->rows + 1 + self->caps; k++)
     self->multipliers[k] = (k < self->rows ? -1 : 1) * (self->price[k] + self->price_step[k]);

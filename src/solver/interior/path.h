@@ -53,7 +53,9 @@ central_path *path_new(context *ctx, const interior_program *program);
 prediction path_predict(central_path *self);
 // Ends it. Returns false if no step could be taken.
 bool path_advance(central_path *self);
-// Between those two: duals that meet their equations to rounding, where the fence is idle.
+// Later steps aim at this gap or more, unless that would not halve the gap.
+void path_aim_no_lower(central_path *self, double gap);
+// Within an iteration: duals that meet their equations to rounding, where the fence is idle.
 path_duals path_polish_duals(central_path *self);
 // Of term t of a sum: the gradient that goes with those duals, and the present point.
 term_vector path_gradient(const central_path *self, size_t sum, size_t t);

@@ -47,6 +47,7 @@ struct central_path {
   double *weights, *change, *zeros;  // over the table's rows; `zeros` also covers the variables
   double *sum_value;                 // of each sum, after the step
   double product, predicted_product; // the mean of the pairs', now and after the predictor
+  double least_product;              // at which a step aims
   step_lengths predicted_step, left; // `left` is the share of the start's residuals
   double *predicted, *multipliers;
   signed char *side;
@@ -60,5 +61,7 @@ static inline term_vector vector_of(const placed_term *placed, double *rows, dou
 void path_factor(central_path *self);
 // The step that meets the pairs' targets. Each refinement solves again for what rounding left.
 void path_solve(central_path *self, int refinements);
+// After it, makes the gradients and prices meet their equations better. The pairs' steps are lost.
+void path_correct_gradients(central_path *self);
 
 #endif

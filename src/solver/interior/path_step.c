@@ -132,6 +132,18 @@ static void find_residuals(central_path *self) {
   for (size_t j = 0; j < self->variables; j++) gradient[j] = -gradient[j];
 }
 
+// Adds the correction to the steps of variables and prices. Leaves it in place of the residuals,
+// and its losses in `change`.
+static void solve_for_residuals(central_path *self) {
+  const kernels *simd = self->ctx->simd;
+  newton_solve(self->system, self->residual, self->row_residual);
+  simd->add_scaled(self->step, 1, self->residual, self->variables);
+  simd->add_scaled(self->price_step, 1, self->row_residual, self->rows);
+  simd->add_scaled(self->price_step + self->rows + 1, 1, self->row_residual + self->rows,
+                   self->caps);
+  matrix_times(self->ctx, self->program->table, self->residual, self->change);
+}
+
 void path_solve(central_path *self, int refinements) {
   const kernels *simd = self->ctx->simd;
   const column_matrix table = self->program->table;
@@ -144,13 +156,30 @@ void path_solve(central_path *self, int refinements) {
   respond(self);
   for (int pass = 0; pass <= refinements; pass++) {
     find_residuals(self);
-    newton_solve(self->system, self->residual, self->row_residual);
-    simd->add_scaled(self->step, 1, self->residual, self->variables);
-    simd->add_scaled(self->price_step, 1, self->row_residual, self->rows);
-    simd->add_scaled(self->price_step + self->rows + 1, 1, self->row_residual + self->rows,
-                     self->caps);
-    matrix_times(self->ctx, table, self->residual, self->change);
+    solve_for_residuals(self);
     simd->add_scaled(self->loss_step, 1, self->change, table.rows);
     respond(self);
   }
+}
+
+// A stiff row multiplies the rounding of a whole step. So this adds each term's response to the
+// small correction alone, whose rounding is smaller in proportion.
+void path_correct_gradients(central_path *self) {
+  const kernels *simd = self->ctx->simd;
+  const column_matrix table = self->program->table;
+  const size_t scope = scope_begin(self->ctx);
+  const term_vector change = {NEW(self->ctx, double, table.rows),
+                              NEW(self->ctx, double, self->variables)};
+  find_residuals(self);
+  fill(self->row_residual, 0, self->rows + self->caps);
+  solve_for_residuals(self);
+  for (const placed_term *placed = self->terms; placed < self->terms + self->term_count; placed++) {
+    const double price_step =
+        placed->sum > 0 ? self->row_residual[self->rows + placed->sum - 1] : 0;
+    placed->term->respond(placed->term, vector_of(placed, self->change, self->residual), price_step,
+                          false, change);
+    simd->add_scaled(placed->gradient.z, 1, change.z, table.rows);
+    simd->add_scaled(placed->gradient.y, 1, change.y, placed->term->domain.rows.columns);
+  }
+  scope_end(self->ctx, scope);
 }

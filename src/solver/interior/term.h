@@ -67,8 +67,8 @@ struct interior_term {
   double (*shortfall)(interior_term *self);
   // After a solve that left a gap: whether it has grown a better model, worth another solve.
   bool (*refine)(interior_term *self, term_vector at);
-  // q is the last whole gradient in z, over the price. Makes it certainly dual feasible, and
-  // returns its constant. If NULL, `source` repairs it.
+  // q is the last whole gradient in z plus its changes since, over the price. Makes it certainly
+  // dual feasible, and returns its constant. If NULL, `source` repairs it.
   double (*dual_point)(interior_term *self, loss_table z, double *q);
   risk_term *source;
 };
