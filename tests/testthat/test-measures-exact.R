@@ -170,3 +170,16 @@ test_that("cash without bounds leaves both bounds, also when several rows hold i
     }
   }
 })
+
+test_that("a distortion caps an unbounded set, where its rough models have no optimum", {
+  set.seed(7)
+  returns <- round(100 * factor_returns(200, 30))
+  for (risk in list(risk_gini(), risk_distortion(sqrt))) {
+    open <- set_simplex(30, 1, -Inf, Inf)
+    caps <- list(list(risk = risk, max = 3))
+    fit <- solve_table_under(returns, risk_mean(), NULL, open, caps)
+    # At the return that the cap allows, the least risk is the cap.
+    reaching <- set_polytope(rbind(1, colMeans(returns)), "==", c(1, -fit$value), -Inf, Inf)
+    expect_optimum(solve_table_under(returns, risk, NULL, reaching), 3, format(risk), 1e-7)
+  }
+})

@@ -7,7 +7,7 @@
 #include "solver/far.h"
 #include "solver/interior/path.h"
 
-enum { MOST_ITERATIONS = 300, MOST_IDLE_CHECKS = 3, MOST_SOLVES = 60 };
+enum { MOST_ITERATIONS = 300, MOST_IDLE_CHECKS = 3, MOST_SOLVES = 60, MOST_TIGHTENINGS = 3 };
 // The fence lies this many times a decision's size from the centre. An optimum that has followed it
 // outwards so many times, with no bound in its way, does not exist.
 enum { FENCE = 1000, MOST_FENCES = 4 };
@@ -15,7 +15,8 @@ enum { FENCE = 1000, MOST_FENCES = 4 };
 static const double CAP_MARGIN = 1e-12;
 // The gap of the path cannot fall much below this share of the objective's scale.
 static const double LEAST_GAP = 1e-15;
-
+// The gap means little while more than this share of the first residuals is left.
+static const double LEFT_OVER = 1e-2;
 // An optimum below this share of the objective's first scale is 0, to the rounding of the losses.
 static const double ZERO_SHARE = 1e-13;
 
@@ -24,8 +25,8 @@ typedef struct {
   const problem *task;
   loss_table rows;
   term_sum *sums;
-  double *center;
-  double **own; // for each term, its variables where the last solve ended
+  double *center, *settled; // where the last solve ended, and the last point that was offered
+  double **own;             // for each term, its variables where the last solve ended
   double *losses;
   double first_scale; // of the objective, which later solves may shrink towards an optimum of 0
   bool may_cut_short;
@@ -175,6 +176,7 @@ static void certify(interior_solve *self, central_path *path, prediction next) {
   const problem *task = self->task;
   const size_t scope = scope_begin(task->ctx);
   const double *x = settled_point(self, next);
+  copy(self->settled, x, task->n);
   const path_duals duals = path_polish_duals(path);
   double *weights = NEW(task->ctx, double, self->rows.count),
          *prices = NEW(task->ctx, double, task->cap_count);
@@ -232,8 +234,7 @@ static void keep_ending(interior_solve *self, const central_path *path, predicti
 
 // Whether more digits of this solve would be lost beside the error of the terms' models.
 static bool outruns_models(const interior_solve *self, prediction next) {
-  // The path's gap as a share of that error, and the share of the first residuals that may be left.
-  static const double SHARE_OF_ERROR = 0.1, LEFT_OVER = 1e-2;
+  static const double SHARE_OF_ERROR = 0.1;
   if (!self->may_cut_short || next.infeasibility > LEFT_OVER) return false;
   double error = 0;
   for (const term_sum *sum = self->sums; sum <= self->sums + self->task->cap_count; sum++)
@@ -259,10 +260,11 @@ static bool follow_path(interior_solve *self, central_path *path) {
     const double before = best->upper - best->lower;
     const bool going = incumbent_may_spend(best, 2 * rows) && iteration < MOST_ITERATIONS;
     const double wanted = gap_to_check(self, path, next);
-    const bool near = next.gap <= wanted;
+    const bool near = next.gap <= wanted && next.infeasibility <= LEFT_OVER;
     // The duals lose digits as the gap falls, so their first check comes no later than it must.
     path_aim_no_lower(path, near ? 0 : wanted / 4);
-    near_end |= near || next.gap <= 1e-6 * greater(self->sums[0].scale, fabs(next.value));
+    near_end |= near || (next.gap <= 1e-6 * greater(self->sums[0].scale, fabs(next.value)) &&
+                         next.infeasibility <= LEFT_OVER);
     self->cut_short = going && !near && outruns_models(self, next);
     if (near || !going) certify(self, path, next);
     allow_for_zero(self);
@@ -312,6 +314,25 @@ static bool refine_terms(interior_solve *self) {
   return refined;
 }
 
+// A cap that is small beside the losses can be broken by the error of a solve. Aims further inside
+// each such cap, and returns whether there is one. The lower bound still takes the stated caps.
+static bool tighten_caps(interior_solve *self) {
+  static const double MARGIN_PER_EXCESS = 4;
+  const problem *task = self->task;
+  bool broken = false;
+  matrix_times(task->ctx, self->table->matrix, self->settled, self->losses);
+  for (size_t c = 0; c < task->cap_count; c++) {
+    const risk_cap cap = task->caps[c];
+    const double excess = risk_of(cap.risk, self->losses, self->rows.prob, self->rows.count,
+                                  NEW(task->ctx, double, cap.risk->dim)) -
+                          cap.max;
+    if (!(excess > CAP_MARGIN * fabs(cap.max))) continue;
+    self->sums[1 + c].limit -= MARGIN_PER_EXCESS * excess;
+    broken = true;
+  }
+  return broken;
+}
+
 // Deviations and drawdowns are least for losses of 0, whatever the set. Else -Inf.
 static double least_anywhere(const problem *task) {
   const risk *measure = task->risk;
@@ -330,21 +351,33 @@ void solve_by_interior(linear_table *table, const double *center) {
                          .task = task,
                          .rows = {losses, best->scenarios->prob, m},
                          .center = new_copy(task->ctx, center, task->n),
+                         .settled = new_copy(task->ctx, center, task->n),
                          .losses = losses,
                          .may_cut_short = true};
   make_sums(&self);
   incumbent_raise(best, least_anywhere(task), 0);
-  for (int solves = 0, fences = 0; solves < MOST_SOLVES && incumbent_may_spend(best, 2 * (double)m);
-       solves++) {
+  double *began = NEW(task->ctx, double, task->n);
+  for (int solves = 0, fences = 0, tightenings = 0;
+       solves < MOST_SOLVES && incumbent_may_spend(best, 2 * (double)m); solves++) {
+    copy(began, self.center, task->n);
     const bool near_end = solve_once(&self);
     if (!incumbent_may_spend(best, 2 * (double)m)) return;
-    if (refine_terms(&self)) continue;
+    if (refine_terms(&self)) {
+      // It may be only the rough model that has no optimum.
+      if (self.fenced) copy(self.center, began, task->n);
+      continue;
+    }
     self.may_cut_short = false;
     if (self.cut_short) continue;
     if (self.fenced && !isfinite(best->lower) && ++fences >= MOST_FENCES && !self.bound_ahead)
       fail_unbounded(task->ctx);
-    if (!self.fenced && self.over_cap && near_end && !isfinite(best->upper))
+    if (!self.fenced && self.over_cap && near_end && !isfinite(best->upper) && tightenings == 0)
       fail_as(task->ctx, "smdrisk_no_room", "No decision meets the caps on risk.");
+    if (!self.fenced && !self.over_cap && near_end && tightenings < MOST_TIGHTENINGS &&
+        tighten_caps(&self)) {
+      tightenings++;
+      continue;
+    }
     const double before = table->loss_unit;
     linear_table_rescale(table, self.center);
     // Another solve is worth trying in other units, or with the fence moved out.
