@@ -174,10 +174,11 @@ static double *cancel_on_cash(const problem *task, const double *x, const double
 
 static void certify(interior_solve *self, central_path *path, prediction next) {
   const problem *task = self->task;
+  // Outside the scope, since the path may grow its arrays.
+  const path_duals duals = path_polish_duals(path);
   const size_t scope = scope_begin(task->ctx);
   const double *x = settled_point(self, next);
   copy(self->settled, x, task->n);
-  const path_duals duals = path_polish_duals(path);
   double *weights = NEW(task->ctx, double, self->rows.count),
          *prices = NEW(task->ctx, double, task->cap_count);
   sized_sum constant = {0, 0};

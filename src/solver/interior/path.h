@@ -49,7 +49,8 @@ typedef struct {
 } path_duals;
 
 central_path *path_new(context *ctx, const interior_program *program);
-// Begins an iteration, with one factorisation.
+// Begins an iteration, with one factorisation. This and path_polish_duals() may allocate for the
+// path, so call them in the scope of path_new(), and not in an inner one.
 prediction path_predict(central_path *self);
 // Ends it. Returns false if no step could be taken.
 bool path_advance(central_path *self);
