@@ -32,7 +32,7 @@ build:
 	@tools/provide run
 	@echo "Building smdrisk in .build/library"
 	@mkdir -p "$(LIBRARY)"
-	@$(WITH_LIBRARY) MAKEFLAGS='-s -j2' R CMD INSTALL -l "$(LIBRARY)" . > .build/install.log 2>&1 || \
+	@$(WITH_LIBRARY) MAKEFLAGS='-s -j2' R CMD INSTALL --no-lock -l "$(LIBRARY)" . > .build/install.log 2>&1 || \
 	  { cat .build/install.log; exit 1; }
 
 install:

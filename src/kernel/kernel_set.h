@@ -24,6 +24,7 @@ const kernels KERNEL_SET = {
     .rows_moments = rows_moments,
     .columns_mix = columns_mix,
     .lower_products = lower_products,
+    .single_products = single_products,
     .uniforms = uniforms,
     .signs = signs,
 };

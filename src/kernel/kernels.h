@@ -30,6 +30,12 @@ typedef struct {
   double sum, size; // `size` sums the sizes of the terms, and so bounds the rounding of `sum`
 } sized_sum;
 
+// out[i][j] += sign * rows[i]'rows[j], for i < count and j < width with j <= i, and for a few j
+// just past i. Both matrices have room for `count` rounded up to a multiple of TILE_MULTIPLE.
+// A row has `length` numbers, which is a multiple of 8.
+typedef void product_kernel(double *out, size_t out_stride, double sign, const double *rows,
+                            size_t stride, size_t count, size_t width, size_t length);
+
 typedef struct {
   const char *name;
   double (*dot)(const double *a, const double *b, size_t n);
@@ -61,11 +67,9 @@ typedef struct {
   // out = the sum of weight[j] * columns[j]
   void (*columns_mix)(double *out, const double *const *columns, size_t count, const double *weight,
                       size_t m);
-  // out[i][j] += sign * rows[i]'rows[j], for i < count and j < width with j <= i, and for a few j
-  // just past i. Both matrices have room for `count` rounded up to a multiple of TILE_MULTIPLE.
-  // A row has `length` numbers, which is a multiple of 8.
-  void (*lower_products)(double *out, size_t out_stride, double sign, const double *rows,
-                         size_t stride, size_t count, size_t width, size_t length);
+  product_kernel *lower_products;
+  // The same where the bytes of each number in `rows` hold two of single precision.
+  product_kernel *single_products;
   // Numbers in (0, 1). out has room for n rounded up to a multiple of STREAM_LANES.
   void (*uniforms)(generator *state, double *out, size_t n);
   // +1 with probability prob[j], else -1. Both arrays are padded likewise.

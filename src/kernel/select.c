@@ -6,39 +6,31 @@ typedef struct {
   double value, mass;
 } atom;
 
-static void swap(atom *a, atom *b) {
-  const atom held = *a;
-  *a = *b;
-  *b = held;
-}
-
-// Quickselect with three-way splits, so ties cost nothing. Reorders the atoms.
+// Quickselect, in passes with no branch to mispredict. Ties cost nothing. Overwrites the atoms.
 static double select_atom(atom *atoms, size_t count, double above) {
-  uint64_t picker = count;
-  for (;;) {
+  for (uint64_t picker = count;;) {
     picker = picker * 6364136223846793005U + 1442695040888963407U;
     const double pivot = atoms[(picker >> 24) % count].value;
-    size_t higher = 0, lower = count;
-    double mass_higher = 0, mass_equal = 0;
-    for (size_t i = 0; i < lower;) {
-      if (atoms[i].value > pivot) {
-        mass_higher += atoms[i].mass;
-        swap(atoms + i++, atoms + higher++);
-      } else if (atoms[i].value < pivot) {
-        swap(atoms + i, atoms + --lower);
-      } else {
-        mass_equal += atoms[i++].mass;
-      }
+    size_t higher = 0, lower = 0;
+    double mass_higher = 0, mass_not_lower = 0;
+    for (size_t i = 0; i < count; i++) {
+      const int is_higher = atoms[i].value > pivot, is_lower = atoms[i].value < pivot;
+      higher += (size_t)is_higher;
+      lower += (size_t)is_lower;
+      mass_higher += is_higher * atoms[i].mass;
+      mass_not_lower += (1 - is_lower) * atoms[i].mass;
     }
-    if (mass_higher > above && higher > 0) {
-      count = higher;
-    } else if (mass_higher + mass_equal > above || lower == count) {
-      return pivot;
-    } else {
-      above -= mass_higher + mass_equal;
-      atoms += lower;
-      count -= lower;
+    const bool up = mass_higher > above && higher > 0;
+    if (!up && (mass_not_lower > above || lower == 0)) return pivot;
+    if (!up) above -= mass_not_lower;
+    const double side = up ? 1 : -1;
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+      const atom next = atoms[i];
+      atoms[kept] = next;
+      kept += side * next.value > side * pivot;
     }
+    count = kept;
   }
 }
 
@@ -48,17 +40,17 @@ static interval likely_bracket(const double *values, const double *mass, size_t 
   enum { PROBES = 1024 };
   interval bracket = {-INFINITY, INFINITY};
   if (count < 4 * (size_t)PROBES) return bracket;
-  atom probes[PROBES];
+  atom probes[PROBES], same[PROBES];
   const double stride = (double)count / PROBES;
   double total = 0;
   for (size_t k = 0; k < PROBES; k++) {
     const size_t i = (size_t)((double)k * stride);
-    probes[k] = (atom){values[i], stride * (mass ? mass[i] : 1)};
+    same[k] = probes[k] = (atom){values[i], stride * (mass ? mass[i] : 1)};
     total += probes[k].mass;
   }
   const double margin = 4 * sqrt(above * total / PROBES) + 4 * total / PROBES;
   if (above > margin) bracket.high = select_atom(probes, PROBES, above - margin);
-  if (above + margin < total) bracket.low = select_atom(probes, PROBES, above + margin);
+  if (above + margin < total) bracket.low = select_atom(same, PROBES, above + margin);
   return bracket;
 }
 

@@ -7,6 +7,9 @@ enum { CHUNK = 256, CHUNK_STRIDE = CHUNK + 8, PANEL = 2 * TILE_MULTIPLE, CACHE_L
 
 // The share of its own size that each diagonal entry gains: more than the products' rounding.
 static const double RIDGE = 2e-14;
+static const double SINGLE_RIDGE = 1e-6;
+// Single precision serves while every pivot keeps this share of its diagonal entry.
+static const double SINGLE_PIVOT = 1e-3;
 // A pivot that keeps less than this share of its diagonal entry is rounding alone.
 static const double LOST_PIVOT = 4e-15;
 
@@ -14,20 +17,23 @@ static size_t round_up(size_t count, size_t multiple) {
   return (count + multiple - 1) / multiple * multiple;
 }
 
-static double *new_aligned(context *ctx, size_t count) {
-  double *data = NEW(ctx, double, count + CACHE_LINE / sizeof(double));
-  return data + (CACHE_LINE - (uintptr_t)data % CACHE_LINE) % CACHE_LINE / sizeof(double);
+void symmetric_reserve(symmetric *self, size_t largest) {
+  const size_t padded = round_up(largest, TILE_MULTIPLE), stride = round_up(padded, 16) + 8;
+  const size_t count = padded * (stride + CHUNK_STRIDE + 1) + CACHE_LINE / sizeof(double);
+  const bool grown = self->memory != NULL;
+  double *all = self->memory =
+      grown ? RESIZE(self->ctx, double, self->memory, count) : NEW(self->ctx, double, count);
+  if (grown) fill(all, 0, count);
+  self->stride = stride;
+  self->entries = all + (CACHE_LINE - (uintptr_t)all % CACHE_LINE) % CACHE_LINE / sizeof(double);
+  self->work = self->entries + padded * stride;
+  self->inverse_pivot = self->work + padded * CHUNK_STRIDE;
 }
 
 symmetric *symmetric_new(context *ctx, size_t largest) {
-  const size_t padded = round_up(largest, TILE_MULTIPLE), stride = round_up(padded, 16) + 8;
   symmetric *self = NEW(ctx, symmetric, 1);
-  *self = (symmetric){.ctx = ctx,
-                      .order = largest,
-                      .stride = stride,
-                      .entries = new_aligned(ctx, padded * stride),
-                      .inverse_pivot = NEW(ctx, double, largest),
-                      .work = new_aligned(ctx, padded * CHUNK_STRIDE)};
+  *self = (symmetric){.ctx = ctx, .order = largest};
+  symmetric_reserve(self, largest);
   return self;
 }
 
@@ -40,8 +46,8 @@ void symmetric_clear(symmetric *self, size_t order) {
 
 // Some vectors whose weights have one sign, and the roots of those weights' sizes.
 typedef struct {
-  size_t count, index[CHUNK];
-  double root[CHUNK];
+  size_t count, index[2 * CHUNK];
+  double root[2 * CHUNK];
 } chunk;
 
 typedef void packer(const symmetric *self, const double *const *from, size_t length,
@@ -61,6 +67,16 @@ static void pack_columns(const symmetric *self, const double *const *columns, si
   }
 }
 
+static void pack_singles(const symmetric *self, const double *const *columns, size_t length,
+                         const chunk *taken) {
+  for (size_t j = 0; j < length; j++) {
+    float *to = (float *)(self->work + j * CHUNK_STRIDE);
+    const double *from = columns[j];
+    for (size_t k = 0; k < taken->count; k++)
+      to[k] = (float)(taken->root[k] * from[taken->index[k]]);
+  }
+}
+
 static void pack_rows(const symmetric *self, const double *const *rows, size_t length,
                       const chunk *taken) {
   enum { STRIP = 32 }; // of the rows written, which then stay in the cache
@@ -72,24 +88,27 @@ static void pack_rows(const symmetric *self, const double *const *rows, size_t l
 
 static void add_gram(symmetric *self, packer *pack, const double *const *from, size_t length,
                      const double *weight, size_t count) {
-  const size_t padded = round_up(length, TILE_MULTIPLE);
+  const bool single = pack == pack_singles;
+  const size_t padded = round_up(length, TILE_MULTIPLE), per_double = single ? 2 : 1;
+  const kernels *simd = self->ctx->simd;
   chunk taken;
   for (int sign = 1; sign >= -1; sign -= 2) {
     for (size_t next = 0; next < count;) {
-      for (taken.count = 0; next < count && taken.count < CHUNK; next++) {
+      for (taken.count = 0; next < count && taken.count < per_double * CHUNK; next++) {
         taken.index[taken.count] = next;
         taken.count += sign * weight[next] > 0;
       }
       if (taken.count == 0) break;
       for (size_t k = 0; k < taken.count; k++) taken.root[k] = sqrt(fabs(weight[taken.index[k]]));
       pack(self, from, length, &taken);
-      const size_t whole = round_up(taken.count, 8);
+      const size_t whole = round_up(taken.count, 8 * per_double) / per_double;
       for (size_t j = 0; j < padded; j++) {
-        const size_t filled = j < length ? taken.count : 0;
-        fill(self->work + j * CHUNK_STRIDE + filled, 0, whole - filled);
+        const size_t filled = j < length ? taken.count * sizeof(double) / per_double : 0;
+        memset((char *)(self->work + j * CHUNK_STRIDE) + filled, 0,
+               whole * sizeof(double) - filled);
       }
-      self->ctx->simd->lower_products(self->entries, self->stride, sign, self->work, CHUNK_STRIDE,
-                                      length, length, whole);
+      (single ? simd->single_products : simd->lower_products)(
+          self->entries, self->stride, sign, self->work, CHUNK_STRIDE, length, length, whole);
       out_of_time(self->ctx);
     }
   }
@@ -97,7 +116,7 @@ static void add_gram(symmetric *self, packer *pack, const double *const *from, s
 
 void symmetric_add_columns(symmetric *self, const double *const *columns, size_t length,
                            const double *weight, size_t count) {
-  add_gram(self, pack_columns, columns, length, weight, count);
+  add_gram(self, self->single ? pack_singles : pack_columns, columns, length, weight, count);
 }
 
 void symmetric_add_rows(symmetric *self, const double *const *rows, size_t length,
@@ -106,8 +125,8 @@ void symmetric_add_rows(symmetric *self, const double *const *rows, size_t lengt
 }
 
 // Factors `width` columns from `left` on, as whole columns, which the kernels can stream.
-// inverse_pivot holds the least pivot that counts, until it is replaced.
-static void factor_panel(symmetric *self, size_t left, size_t width) {
+// inverse_pivot holds the diagonal entry, until it is replaced.
+static void factor_panel(symmetric *self, size_t left, size_t width, double least_pivot) {
   const size_t height = self->order - left, stride = height | 1;
   double *panel = self->work, weights[PANEL];
   const double *earlier[PANEL];
@@ -121,7 +140,8 @@ static void factor_panel(symmetric *self, size_t left, size_t width) {
       weights[e] = -earlier[e][0];
     }
     self->ctx->simd->rows_add(column, earlier, k, weights, height - k);
-    const double factor = *inverse = column[0] > *inverse ? 1 / sqrt(column[0]) : 0;
+    self->single &= column[0] >= SINGLE_PIVOT * *inverse;
+    const double factor = *inverse = column[0] > least_pivot * *inverse ? 1 / sqrt(column[0]) : 0;
     column[0] = 0;
     for (size_t i = 1; i < height - k; i++) column[i] *= factor;
   }
@@ -131,16 +151,16 @@ static void factor_panel(symmetric *self, size_t left, size_t width) {
 }
 
 void symmetric_factor(symmetric *self, double least_pivot) {
+  const double ridge = self->single ? SINGLE_RIDGE : RIDGE;
   for (size_t j = 0; j < self->order; j++)
-    self->inverse_pivot[j] =
-        greater(least_pivot, LOST_PIVOT) * fabs(symmetric_row(self, j)[j] *= 1 + RIDGE);
+    self->inverse_pivot[j] = fabs(symmetric_row(self, j)[j] *= 1 + ridge);
   for (size_t left = 0; left < self->order; left += PANEL) {
     const size_t width = fewer(PANEL, self->order - left);
     double *top = symmetric_row(self, left);
     for (size_t done = 0; done < left; done += CHUNK)
       self->ctx->simd->lower_products(top + left, self->stride, -1, top + done, self->stride,
                                       self->order - left, width, fewer(CHUNK, left - done));
-    factor_panel(self, left, width);
+    factor_panel(self, left, width, greater(least_pivot, LOST_PIVOT));
     if (left > CHUNK) out_of_time(self->ctx);
   }
 }

@@ -9,11 +9,16 @@ typedef struct {
   size_t order, stride;
   double *entries;       // the lower triangle, by rows; then the factor's
   double *inverse_pivot; // of the factor
-  double *work;
+  double *work, *memory;
+  // Columns are multiplied in single precision, at twice the speed, and so must be of ordinary
+  // size. A factor that shows the need of more digits clears this.
+  bool single;
 } symmetric;
 
 // A matrix of zeros, of any order up to `largest`.
 symmetric *symmetric_new(context *ctx, size_t largest);
+// Makes room for a larger order, which lasts as long as the matrix does, and loses its entries.
+void symmetric_reserve(symmetric *self, size_t largest);
 void symmetric_clear(symmetric *self, size_t order);
 
 static inline double *symmetric_row(const symmetric *self, size_t i) {

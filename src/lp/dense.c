@@ -77,15 +77,19 @@ static size_t price(dense_state *self, double *gain) {
   return gaining;
 }
 
-// The loose variables, and of the others those that gain most or lose least.
-static void choose_subset(dense_state *self, double *gain) {
+// The loose variables, and of the others those that gain most or lose least. Where many rounds have
+// not been enough, each takes more.
+static void choose_subset(dense_state *self, double *gain, size_t rounds) {
+  enum { LEAST_MORE = 10, USUAL_ROUNDS = 8, MOST_EXTRA = 50 };
   const size_t n = self->program->variables;
   size_t loose = 0;
   for (size_t j = 0; j < n; j++) {
     if (is_loose(self, j)) gain[j] = -INFINITY;
     loose += is_loose(self, j);
   }
-  const size_t more = 10 + (size_t)lesser((double)loose / 3, 4 * sqrt((double)loose));
+  const size_t more =
+      LEAST_MORE + (size_t)(lesser((double)loose / 3, 4 * sqrt((double)loose)) +
+                            clamp(4 * ((double)rounds - USUAL_ROUNDS), 0, MOST_EXTRA));
   const double bar = upper_quantile(self->ctx, gain, NULL, n, (double)more);
   size_t ties = more;
   for (size_t j = 0; j < n; j++) ties -= ties > 0 && gain[j] > bar;
@@ -167,7 +171,7 @@ dense_outcome dense_solve(context *ctx, const dense_program *program, dense_solu
   dense_outcome outcome = DENSE_OPTIMAL;
   // Far more pivots than any program needs unless rounding makes it cycle.
   const size_t most_pivots = 2000 + 100 * (n + program->rows);
-  for (size_t pivots = 0, idle_rounds = 0;;) {
+  for (size_t pivots = 0, rounds = 0, idle_rounds = 0;;) {
     const size_t round = scope_begin(ctx), before = pivots;
     bool settled = false;
     dense_factor(&self);
@@ -187,7 +191,7 @@ dense_outcome dense_solve(context *ctx, const dense_program *program, dense_solu
     }
     outcome = DENSE_STOPPED;
     if (++pivots > most_pivots) break;
-    choose_subset(&self, gain);
+    choose_subset(&self, gain, rounds++);
     scope_end(ctx, round);
   }
   for (size_t j = 0; j < n; j++) {

@@ -28,9 +28,11 @@ static void find_products(dense_state *self, size_t item) {
                             self->entries, self->size);
 }
 
-static void eliminate(dense_state *self, size_t leaving, size_t item, bool with_norms) {
+void dense_exchange(dense_state *self, size_t leaving, size_t item) {
+  if (self->held[leaving] == item) return;
   const kernels *simd = self->ctx->simd;
   const size_t size = self->size;
+  find_products(self, item);
   double *pivot = self->edges[leaving];
   const double inverse = 1 / self->products[leaving];
   for (size_t k = 0; k < size; k++) pivot[k] *= inverse;
@@ -39,70 +41,49 @@ static void eliminate(dense_state *self, size_t leaving, size_t item, bool with_
     if (p != leaving) simd->add_scaled(self->edges[p], -self->products[p], pivot, size);
     // A held variable must not drift.
     if (item >= self->lines) self->edges[p][item - self->lines] = p == leaving;
-    if (with_norms) self->norm[p] = simd->dot(self->edges[p], self->edges[p], size);
+    self->norm[p] = simd->dot(self->edges[p], self->edges[p], size);
   }
   self->held[leaving] = item;
   self->work += 2 * (double)size * (double)size;
 }
 
-void dense_exchange(dense_state *self, size_t p, size_t item) {
-  if (self->held[p] == item) return;
-  find_products(self, item);
-  eliminate(self, p, item, true);
-}
+// How far some tight lines' values are below where they are held, and the sizes of their terms.
+typedef struct {
+  size_t count, *line;
+  const double **edge;
+  careful_sum *sum;
+  double *size;
+} shortfalls;
 
-// Replaces the basic variable that the line depends on most. A dependent line comes loose.
-static void hold_line(dense_state *self, size_t line) {
-  find_products(self, line);
-  size_t best = self->size;
-  double largest = LEAST_PIVOT * largest_size(self->entries, self->size);
-  for (size_t p = 0; p < self->size; p++) {
-    if (self->held[p] < self->lines || !self->basic[self->chosen[p]]) continue;
-    if (fabs(self->products[p]) > largest) largest = fabs(self->products[best = p]);
-  }
-  if (best < self->size)
-    eliminate(self, best, line, false);
-  else
-    self->at.tight[line] = 0;
-}
-
-void dense_factor(dense_state *self) {
-  const size_t size = self->size, stride = (size + 3) / 4 * 4;
-  double *inverse = NEW(self->ctx, double, (size * stride));
-  for (size_t k = 0; k < size; k++) {
-    self->columns[k] = self->program->columns[self->chosen[k]];
-    self->edges[k] = inverse + k * stride;
-    self->edges[k][k] = 1;
-    self->held[k] = self->lines + k;
-  }
-  // Rows come first, since a hinge that comes loose does no harm.
-  for (size_t line = self->lines; line-- > 0;) {
-    if (!self->at.tight[line]) continue;
-    hold_line(self, line);
-    if (size > 100) out_of_time(self->ctx);
-  }
-  for (size_t p = 0; p < size; p++) {
-    self->basic[self->chosen[p]] = self->held[p] < self->lines;
-    self->norm[p] = self->ctx->simd->dot(self->edges[p], self->edges[p], size);
+static void subtract_column(shortfalls of, const double *column, double x) {
+  for (size_t t = 0; x != 0 && t < of.count; t++) {
+    const double term = column[of.line[t]] * x;
+    careful_add(of.sum + t, -term);
+    of.size[t] += fabs(term);
   }
 }
 
-// How far a tight line's value is below where it is held.
-static sized_sum shortfall(const dense_state *self, size_t line, const double *x, double jitter,
-                           const size_t *nonzero, size_t count) {
+// With every basic variable at 0.
+static shortfalls first_shortfalls(const dense_state *self, const double *x, double jitter) {
   const dense_program *program = self->program;
-  const bool hinge = line < program->hinges;
-  const double level = hinge ? program->kink[line] + jitter * program->jitter[line]
-                       : self->at.tight[line] < 0 ? dense_bounds(self, line).low
-                                                  : dense_bounds(self, line).high;
-  careful_sum sum = {level, 0};
-  double size = fabs(level);
-  for (const size_t *j = nonzero; j < nonzero + count; j++) {
-    const double term = program->columns[*j][line] * x[*j];
-    careful_add(&sum, -term);
-    size += fabs(term);
+  context *ctx = self->ctx;
+  shortfalls of = {0, NEW(ctx, size_t, self->size), NEW(ctx, const double *, self->size),
+                   NEW(ctx, careful_sum, self->size), NEW(ctx, double, self->size)};
+  for (size_t p = 0; p < self->size; p++) {
+    const size_t line = self->held[p];
+    if (line >= self->lines) continue;
+    const double level = line < program->hinges
+                             ? program->kink[line] + jitter * program->jitter[line]
+                         : self->at.tight[line] < 0 ? dense_bounds(self, line).low
+                                                    : dense_bounds(self, line).high;
+    of.line[of.count] = line;
+    of.edge[of.count] = self->edges[p];
+    of.sum[of.count].sum = level;
+    of.size[of.count++] = fabs(level);
   }
-  return (sized_sum){sum.sum, size};
+  for (size_t j = 0; j < program->variables; j++)
+    if (!self->basic[j]) subtract_column(of, program->columns[j], x[j]);
+  return of;
 }
 
 static void snap(const dense_state *self, double *x, size_t j) {
@@ -117,28 +98,25 @@ static void snap(const dense_state *self, double *x, size_t j) {
 void dense_solve_point(dense_state *self, double *x, double jitter) {
   enum { PASSES = 3 };
   const size_t scope = scope_begin(self->ctx), size = self->size, n = self->program->variables;
-  size_t *nonzero = NEW(self->ctx, size_t, n), count = 0;
-  double *missing = NEW(self->ctx, double, size), *terms = NEW(self->ctx, double, size);
-  for (size_t j = 0; j < n; j++) {
-    if (self->basic[j]) x[j] = 0;
-    if (self->basic[j] || x[j] != 0) nonzero[count++] = j;
-  }
+  const shortfalls first = first_shortfalls(self, x, jitter);
+  shortfalls left = first;
+  left.sum = NEW(self->ctx, careful_sum, first.count);
+  left.size = NEW(self->ctx, double, first.count);
+  for (size_t k = 0; k < size; k++)
+    if (self->basic[self->chosen[k]]) x[self->chosen[k]] = 0;
   for (int pass = 0; pass < PASSES; pass++) {
-    for (size_t p = 0; p < size; p++) {
-      if (self->held[p] >= self->lines) continue;
-      const sized_sum found = shortfall(self, self->held[p], x, jitter, nonzero, count);
-      missing[p] = found.sum;
-      terms[p] = found.size;
-    }
+    memcpy(left.sum, first.sum, first.count * sizeof(careful_sum));
+    copy(left.size, first.size, first.count);
+    for (size_t k = 0; k < size; k++)
+      if (self->basic[self->chosen[k]]) subtract_column(left, self->columns[k], x[self->chosen[k]]);
+    for (size_t t = 0; t < left.count; t++) self->products[t] = left.sum[t].sum;
     fill(self->entries, 0, size);
-    self->ctx->simd->rows_add(self->entries, (const double *const *)self->edges, size, missing,
-                              size);
+    self->ctx->simd->rows_add(self->entries, left.edge, left.count, self->products, size);
     for (size_t k = 0; k < size; k++) x[self->chosen[k]] += self->entries[k];
   }
   fill(self->entries, 0, size);
-  for (size_t p = 0; p < size; p++)
-    for (size_t k = 0; terms[p] > 0 && k < size; k++)
-      self->entries[k] += terms[p] * fabs(self->edges[p][k]);
+  for (size_t t = 0; t < left.count; t++)
+    for (size_t k = 0; k < size; k++) self->entries[k] += left.size[t] * fabs(left.edge[t][k]);
   fill(self->error, 0, n);
   const double dust = DUST * largest_size(x, n);
   for (size_t k = 0; k < size; k++) {

@@ -3,7 +3,8 @@
 #include "solver/interior/interior.h"
 #include "solver/interior/path.h"
 
-enum { MOST_ITERATIONS = 200 };
+// A gap that has not halved in STALLED iterations is held up by rounding.
+enum { DESCENTS = 2, STALLED = 15 };
 
 // At a vertex, the tight lines are as many as the variables off their bounds. Returns the
 // difference, and writes the lines.
@@ -49,15 +50,22 @@ void interior_approach(context *ctx, const dense_form *form, approach_plan plan,
                                     .unit = plan.unit,
                                     .spread = plan.spread,
                                     .fence = 100 * (double)n,
-                                    .wide = 3 * (given->hinges + given->rows) < 2 * n};
+                                    .wide = 3 * (given->hinges + given->rows) < 2 * n,
+                                    .rough = true};
   central_path *path = path_new(ctx, &program);
   double first_gap = 0;
-  for (int iteration = 0;; iteration++) {
+  for (int k = 0; k < DESCENTS && !out_of_time(ctx); k++)
+    first_gap = greater(first_gap, path_descend(path));
+  double halved_at = INFINITY;
+  for (int since = 0;; since++) {
     const prediction next = path_predict(path);
     first_gap = greater(first_gap, next.gap);
     const double fall = next.gap / first_gap;
-    bool done = fall <= plan.fall || iteration == MOST_ITERATIONS || out_of_time(ctx);
-
+    if (next.gap <= halved_at) {
+      halved_at = next.gap / 2;
+      since = 0;
+    }
+    bool done = fall <= plan.fall || since == STALLED || out_of_time(ctx);
     if (plan.to_basis && isfinite(next.value))
       done |= read_basis(given, hinges, next, solution) <=
                   BASIS_SURPLUS * (double)fewer(n, given->hinges) &&

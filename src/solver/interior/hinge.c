@@ -66,7 +66,40 @@ static double first_product(const hinges *self, term_vector at, double spread) {
   return sum / (double)self->count;
 }
 
-// Puts each hinge on the central path.
+// On the central path, the smaller slack of a hinge that is r above its kink and can weigh c.
+static double central_slack(double r, double c, double product) {
+  const double width = product / c, ratio = fabs(r) / (2 * width);
+  return width * (1 + 1 / (ratio + sqrt(ratio * ratio + 1)));
+}
+
+static void put_on_path(pairs both, size_t h, double r, double c, double product) {
+  const size_t count = both.count / 2;
+  const double near = central_slack(r, c, product);
+  both.slack[h] = near + greater(r, 0);
+  both.slack[count + h] = near + greater(-r, 0);
+  both.dual[h] = product / both.slack[h];
+  both.dual[count + h] = product / both.slack[count + h];
+}
+
+static void center(interior_term *base, double product) {
+  const pairs both = base->pairs;
+  for (size_t h = 0, under = both.count / 2; under < both.count; h++, under++)
+    put_on_path(both, h, both.slack[h] - both.slack[under], both.dual[h] + both.dual[under],
+                product);
+}
+
+static double excess_slope(const interior_term *base, double product, double length) {
+  const pairs both = base->pairs;
+  double slope = 0;
+  for (size_t h = 0, under = both.count / 2; under < both.count; h++, under++) {
+    const double dr = both.slack_step[h] - both.slack_step[under];
+    const double r = both.slack[h] - both.slack[under] + length * dr;
+    const double near = central_slack(r, both.dual[h] + both.dual[under], product);
+    slope += (product / (near + greater(-r, 0)) - both.dual[under] - both.dual_step[under]) * dr;
+  }
+  return slope;
+}
+
 static void start(interior_term *base, term_vector at, double price, double spread) {
   hinges *self = (hinges *)base;
   const size_t count = self->count;
@@ -81,13 +114,7 @@ static void start(interior_term *base, term_vector at, double price, double spre
     for (size_t k = 0; k < self->live; k++, h++) {
       const size_t i = self->row[k];
       const double r = offset_of(self, at, i) - self->shape.knot[b];
-      const double width = product / (price * self->shape.rise[b] * self->shape.mass[i]);
-      const double ratio = fabs(r) / (2 * width);
-      const double near = width * (1 + 1 / (ratio + sqrt(ratio * ratio + 1)));
-      both.slack[h] = near + greater(r, 0);
-      both.slack[count + h] = near + greater(-r, 0);
-      both.dual[h] = product / both.slack[h];
-      both.dual[count + h] = product / both.slack[count + h];
+      put_on_path(both, h, r, price * self->shape.rise[b] * self->shape.mass[i], product);
     }
   }
 }
@@ -202,7 +229,9 @@ interior_term *hinge_term_new(context *ctx, hinge_sum shape) {
                         .guess = shape.has_threshold ? guess : NULL,
                         .start = start,
                         .linearize = linearize,
-                        .respond = respond},
+                        .respond = respond,
+                        .center = center,
+                        .excess_slope = excess_slope},
                .shape = shape,
                .row = NEW(ctx, size_t, shape.rows)};
   for (size_t i = 0; i < shape.rows; i++)

@@ -94,6 +94,10 @@ newton *newton_new(context *ctx, column_matrix table, size_t variables, const en
   return self;
 }
 
+void newton_allow_single(newton *self) {
+  self->matrix->single = !self->wide;
+}
+
 curvature *newton_begin(newton *self) {
   symmetric_clear(self->matrix, self->matrix->order);
   fill(self->hessian.diagonal, 0, self->table.rows);
@@ -144,8 +148,8 @@ static void choose_weights(newton *self) {
   }
   if (self->stiff_count <= self->capacity) return;
   self->capacity = fewer(2 * self->stiff_count, self->count);
-  self->images = NEW(self->ctx, double, (self->capacity * self->variables));
-  self->complement = symmetric_new(self->ctx, self->capacity);
+  self->images = RESIZE(self->ctx, double, self->images, (self->capacity * self->variables));
+  symmetric_reserve(self->complement, self->capacity);
 }
 
 static void add_weighted_rows(newton *self) {

@@ -13,6 +13,8 @@ typedef struct newton newton;
 // is solved over the rows instead of the variables. It takes only a diagonal H.
 newton *newton_new(context *ctx, column_matrix table, size_t variables, const entries *rows,
                    size_t count, bool wide);
+// Lets the table's product have single precision for as long as its condition allows.
+void newton_allow_single(newton *self);
 // Clears H, for the terms to fill.
 curvature *newton_begin(newton *self);
 // Stiffnesses are positive, and infinite for a fixed variable. A compliance is 0 for an equation.

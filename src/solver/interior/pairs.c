@@ -18,14 +18,6 @@ static double product_after(pairs self, size_t i, step_lengths step) {
          (self.dual[i] + step.dual * self.dual_step[i]);
 }
 
-// Large products do not block a step, so they are pulled down only a little.
-void pairs_recenter(pairs self, step_lengths step, interval wanted) {
-  for (size_t i = 0; i < self.count; i++) {
-    const double product = product_after(self, i, step);
-    self.target[i] += greater(clamp(product, wanted.low, wanted.high) - product, -wanted.high);
-  }
-}
-
 step_lengths pairs_room(pairs self, step_lengths most) {
   for (size_t i = 0; i < self.count; i++) {
     if (self.slack[i] + most.primal * self.slack_step[i] < 0)

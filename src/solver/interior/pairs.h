@@ -18,8 +18,6 @@ typedef struct {
 pairs pairs_new(context *ctx, size_t count);
 // Aims each product at `product`, less `correction` times the product of its last two steps.
 void pairs_aim(pairs self, double product, double correction);
-// Adds to the targets what would bring the products after `step` within `wanted`.
-void pairs_recenter(pairs self, step_lengths step, interval wanted);
 // The longest steps, up to `most`, after which nothing is negative.
 step_lengths pairs_room(pairs self, step_lengths most);
 // The sum of the products after `step`.

@@ -101,6 +101,35 @@ void path_aim_no_lower(central_path *self, double gap) {
   self->least_product = gap / greater(self->pair_count, 1);
 }
 
+// About where the barrier is least along the step, up to `most`.
+static double search_line(const interior_term *term, double product, double most) {
+  enum { HALVINGS = 5 };
+  if (term->excess_slope(term, product, most) <= 0) return most;
+  interval around = {0, most};
+  for (int k = 0; k < HALVINGS; k++) {
+    const double middle = (around.low + around.high) / 2;
+    *(term->excess_slope(term, product, middle) > 0 ? &around.high : &around.low) = middle;
+  }
+  return (around.low + around.high) / 2;
+}
+
+double path_descend(central_path *self) {
+  static const double FALL = 0.5, SHARE = 0.9;
+  interior_term *term = self->terms[0].term;
+  const step_lengths none = {0, 0};
+  const double product = FALL * pairs_sum(term->pairs, none) / (double)term->pairs.count;
+  const double gap = (self->product = mean_product(self, none)) * self->pair_count;
+  path_factor(self);
+  aim(self, product, 0);
+  path_solve(self, 0);
+  const step_lengths room = pairs_room(self->bounds.pairs, (step_lengths){1 / SHARE, 1 / SHARE});
+  const step_lengths step = {search_line(term, product, SHARE * room.primal), SHARE * room.dual};
+  if (!can_take(self, step)) return gap;
+  move(self, step);
+  term->center(term, product);
+  return gap;
+}
+
 bool path_advance(central_path *self) {
   const double fall = self->predicted_product / self->product;
   const double centering = self->product > 0 ? clamp(fall * fall * fall, 0, 1) : 0;

@@ -27,6 +27,7 @@ typedef struct {
   double spread;            // the same for a loss
   double fence;             // variables stay within so many units of the centre
   bool wide;                // see newton_new()
+  bool rough;               // a few digits will do, and all is in units of about 1
 } interior_program;
 
 typedef struct central_path central_path;
@@ -49,8 +50,11 @@ typedef struct {
 } path_duals;
 
 central_path *path_new(context *ctx, const interior_program *program);
-// Begins an iteration, with one factorisation. This and path_polish_duals() may allocate for the
-// path, so call them in the scope of path_new(), and not in an inner one.
+// A whole iteration of Newton's method on the barrier, with a line search that no term's pairs can
+// block. Far from the path it does the work of several others. For a program of one term, which has
+// center(). Returns the gap that it started from.
+double path_descend(central_path *self);
+// Begins an iteration, with one factorisation.
 prediction path_predict(central_path *self);
 // Ends it. Returns false if no step could be taken.
 bool path_advance(central_path *self);

@@ -52,6 +52,7 @@ static void allocate_state(central_path *self) {
     self->all_rows[i] = i < self->rows ? sparse_row(&self->shape.rows, i)
                                        : (entries){n, every, self->cap_rows + (i - self->rows) * n};
   self->system = newton_new(ctx, self->program->table, n, self->all_rows, all, self->program->wide);
+  if (self->program->rough) newton_allow_single(self->system);
 }
 
 static bound_pairs bound_pairs_new(context *ctx, size_t most) {

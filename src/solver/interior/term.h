@@ -62,6 +62,11 @@ struct interior_term {
   bool (*is_astray)(interior_term *self);
   // Moves hidden variables that are in no pair along their last steps.
   void (*move)(interior_term *self, step_lengths step);
+  // For path_descend(). Puts the pairs on the central path, at the losses that they stand for.
+  void (*center)(interior_term *self, double product);
+  // The slope of its barrier at `length` along the last step, less what the step expects at its
+  // end.
+  double (*excess_slope)(const interior_term *self, double product, double length);
   // How far its present model lies below it at this iteration's point, the price included. A solve
   // ends early once its own gap is small beside that.
   double (*shortfall)(interior_term *self);

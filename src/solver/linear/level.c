@@ -46,13 +46,13 @@ static void start_from_center(level *self) {
   self->near_basis = false;
 }
 
-// In the simplex method's multiplications, which are about four times as slow.
+// In the simplex method's multiplications, which are about SLOWER times as slow.
 static double interior_work(const dense_program *program) {
-  enum { ITERATIONS = 15, SLOWER = 4, PER_HINGE = 500 };
+  enum { ITERATIONS = 15, SLOWER = 8, PER_HINGE = 250 };
   const double n = (double)program->variables, lines = (double)(program->hinges + program->rows);
   const double order = lesser(n, lines);
   return ITERATIONS * ((n * lines * order / 2 + order * order * order / 6) / SLOWER +
-                       lines * (4 * n + PER_HINGE));
+                       lines * (2 * n + PER_HINGE));
 }
 
 // The simplex method takes about PIVOTS steps for each basic variable.
@@ -71,7 +71,7 @@ static void approach(level *self, reduced_program reduced, bool to_basis) {
   // How far the gap must fall: for a basis, for a narrower band, and for the next level's start.
   static const double BASIS_FALL = 1e-9, BAND_FALL = 0.02, PILOT_FALL = 0.05;
   const size_t n = self->model->matrix.count;
-  double *unit = new_filled(self->ctx, (double)n, reduced.form->program.variables);
+  double *unit = new_filled(self->ctx, sqrt((double)n), reduced.form->program.variables);
   fill(unit, self->known->rows > 0 ? PILOT_ERROR : 1, n);
   const double fall = to_basis ? BASIS_FALL : self->table ? BAND_FALL : PILOT_FALL;
   interior_approach(self->ctx, reduced.form, (approach_plan){unit, SPREAD, fall, to_basis},
