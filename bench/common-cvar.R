@@ -5,7 +5,8 @@ source("bench/common.R")
 cvar_case <- function(returns, tail = 0.05, lower = 0, upper = 1, A = NULL, low = NULL,
                       high = NULL) {
   list(
-    returns = returns, tail = tail, lower = lower, upper = if (lower == 0 && upper == 1) Inf else upper,
+    returns = returns, tail = tail, lower = lower,
+    upper = if (lower == 0 && upper == 1) Inf else upper,
     A = rbind(rep(1, ncol(returns)), A), low = c(1, low), high = c(1, high)
   )
 }
@@ -51,9 +52,10 @@ dual_form <- function(case) {
 # none ends, the `risk` is NA and the `seconds` are that limit.
 fastest_peer <- function(case, tries, limit) {
   best <- list(seconds = limit, risk = NA, how = "stopped unsolved")
+  programs <- list()
   for (try in tries) {
-    program <- if (try$form == "dual") dual_form(case) else textbook_form(case)
-    run <- do.call(solve_by_peer, c(program, time_limit = best$seconds, try[-1]))
+    programs[[try$form]] <- programs[[try$form]] %||% get(paste0(try$form, "_form"))(case)
+    run <- do.call(solve_by_peer, c(programs[[try$form]], time_limit = best$seconds, try[-1]))
     if (is.na(run$value) || run$seconds > best$seconds) next
     best <- list(
       seconds = run$seconds, risk = if (try$form == "dual") -run$value else run$value,
@@ -63,20 +65,23 @@ fastest_peer <- function(case, tries, limit) {
   best
 }
 
-peer_tries <- function(methods, presolve = FALSE) {
+# The textbook form has the larger basis wherever there are more rows than assets, and presolve
+# finds nothing to remove from a dense table. So only a full run tries every way.
+peer_tries <- function(case, methods) {
+  is_tall <- nrow(case$returns) > 5 * ncol(case$returns)
   grid <- expand.grid(
-    form = c("dual", "textbook"), method = methods, presolve = presolve, stringsAsFactors = FALSE
+    method = methods, form = c("dual", if (in_full() || !is_tall) "textbook"),
+    presolve = c(FALSE, if (in_full() && length(methods) > 1) TRUE), stringsAsFactors = FALSE
   )
-  lapply(seq_len(nrow(grid)), function(i) as.list(grid[i, ]))
+  lapply(seq_len(nrow(grid)), function(i) as.list(grid[i, c("form", "method", "presolve")]))
 }
 
-# Presolve finds nothing to remove from a dense table, so only a full run tries it.
 fastest_highs <- function(case, limit = Inf) {
-  fastest_peer(case, peer_tries(c("simplex", "ipm"), c(FALSE, if (in_full()) TRUE)), limit)
+  fastest_peer(case, peer_tries(case, c("ipm", "simplex")), limit)
 }
 
 fastest_clarabel <- function(case, limit = Inf) {
-  fastest_peer(case, peer_tries("clarabel"), limit)
+  fastest_peer(case, peer_tries(case, "clarabel"), limit)
 }
 
 independent_returns <- function(rows, assets) {
@@ -88,5 +93,7 @@ report_peer <- function(name, peer, fit, seconds, at_least = NULL) {
   report(sprintf("  %s (%s): seconds", name, peer$how), peer$seconds)
   ratio <- paste0("    times as fast", if (is.na(peer$risk)) ", at least")
   report(ratio, peer$seconds / seconds, at_least = at_least)
-  if (!is.na(peer$risk)) report("    relative difference of the optima", abs(fit$risk / peer$risk - 1))
+  if (!is.na(peer$risk)) {
+    report("    relative difference of the optima", abs(fit$risk / peer$risk - 1), at_most = 1e-6)
+  }
 }

@@ -1,6 +1,7 @@
 # What the benchmarks share. Run each from the project's root, alone on the machine.
 library(smdrisk)
 source("tests/testthat/helper-common.R")
+`%||%` <- smdrisk:::`%||%`
 
 # One line of results. A target is a least or a greatest value.
 report <- function(what, measured, at_least = NULL, at_most = NULL) {
@@ -57,8 +58,6 @@ solve_by_peer <- function(cost, A, row_lower, row_upper, lower, upper, time_limi
   result <- readBin(files[2], "double", 2 + ncol(A))
   list(seconds = result[1], value = result[2], x = result[-(1:2)])
 }
-
-highs <- solve_by_peer
 
 # How far run(...) raises the resident memory of a fresh R process, which counts the engine's own
 # allocations too. NA where there is no Linux /proc to read it from.

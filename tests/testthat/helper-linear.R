@@ -35,9 +35,10 @@ awkward_set <- function(n) {
 # Tables with collinear columns, or with so few values that most rows tie.
 awkward_table <- function(rows, n) {
   returns <- factor_returns(rows, n)
+  half <- seq_len(ceiling(n / 2))
   pick(
     random_table(rows, n), random_table(rows, n),
-    returns[, seq_len(ceiling(n / 2)), drop = FALSE] %*% matrix(runif(ceiling(n / 2) * n), ncol = n),
+    returns[, half, drop = FALSE] %*% matrix(runif(length(half) * n), ncol = n),
     0.01 * matrix(2 * (runif(rows * n) < rep(runif(n), each = rows)) - 1, rows)
   )
 }

@@ -113,8 +113,9 @@ test_that("constraints that conflict are named, however many variables are free"
   set.seed(8)
   for (n in c(3, 80)) {
     rows <- rbind(1, runif(n))
+    rows <- rbind(rows, colSums(rows))
     expect_refusal(minimize_risk(cvar_program(
-      factor_returns(40, n), set_polytope(rbind(rows, colSums(rows)), "==", c(1, 1, 3), lower = -Inf)
+      factor_returns(40, n), set_polytope(rows, "==", c(1, 1, 3), lower = -Inf)
     )), "empty|conflict|no point")
   }
 })
@@ -131,7 +132,8 @@ test_that("a dense solve that is cut short at any point has bounds that hold", {
   optimum <- textbook_lp(problem)
   for (version in list(problem, with_idle_cap(problem))) {
     for (passes in c(1, 3, 4, 6, 12)) {
-      fit <- suppressWarnings(minimize_risk(version, guarantee = "exact", max_samples = 200 * passes))
+      most <- 200 * passes
+      fit <- suppressWarnings(minimize_risk(version, guarantee = "exact", max_samples = most))
       expect_feasible(coef(fit), problem$set)
       expect_true(is.finite(fit$lower) && fit$lower <= optimum * (1 + 1e-9))
       expect_equal(fit$upper, plain_cvar(-problem$sampler$data %*% coef(fit), 0.2))
