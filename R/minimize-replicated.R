@@ -4,6 +4,8 @@
 # solutions is the next candidate. vignette("methods") derives the bounds.
 
 least_replicated_samples <- 2000
+least_trusted_rows <- 1000
+least_unbounded_rows <- 100
 
 suits_tables <- function(problem, control) {
   cost_plan(problem$cost)$replicates
@@ -17,23 +19,27 @@ solve_with_tables <- function(problem, control) {
   if (affordable) {
     run <- begin_table_run(problem, control)
     # A few tables bound nothing at a finite sample size, and slow solves leave time for too few.
-    suited <- run$may_fail || samples_left(run, control) >= least_replicated_samples / 2
-    if (control$guarantee == "asymptotic" && suited) {
-      return(solve_replicated(run, control))
+    has_time <- samples_left(run, control) >= least_replicated_samples / 2
+    if (control$guarantee == "asymptotic" && (has_time || run$may_fail)) {
+      # Then a short list is best solved whole, as a descent would not keep to its feasible plans.
+      short <- !has_time && nrow(run$listed$data) <= least_replicated_samples / 2
+      return(if (short) finish_from_table(run, control, TRUE) else solve_replicated(run, control))
     }
   }
-  fit <- if (affordable) descend_from_table(run, control) else solve_sampled(problem, control)
+  fit <- if (affordable) finish_from_table(run, control) else solve_sampled(problem, control)
   fit$notes <- c(fit$notes, draws_alone_note(problem))
   fit
 }
 
-# The descent gains much from the start that one table gives.
-descend_from_table <- function(run, control) {
-  control$start <- run$candidate[seq_len(run$problem$set$n)]
+# The descent, or an `exact` solve, gains much from the start that one table gives.
+finish_from_table <- function(run, control, exact = FALSE) {
+  start <- run$candidate[seq_len(run$problem$set$n)]
+  control$start <- start
   control$max_samples <- control$max_samples - run$samples
-  fit <- add_effort(solve_sampled(run$problem, control), list(run))
+  problem <- run$problem
+  fit <- if (exact) solve_exact(problem, control, start) else solve_sampled(problem, control)
   fit$trace$samples <- fit$trace$samples + run$samples
-  fit
+  add_effort(fit, list(run))
 }
 
 solve_replicated <- function(run, control) {
@@ -47,7 +53,7 @@ solve_replicated <- function(run, control) {
   fit_of_table_run(run, if (run$converged) "converged" else limit, control)
 }
 
-# `best` is the candidate with the narrowest interval so far, with its certificate. A table of n
+# `best` is the candidate to report, with its certificate. A table of n
 # rows takes about `passes` * n samples, and leaves a gap of about `gap_scale` / n.
 begin_table_run <- function(problem, control) {
   listed <- list_scenarios(problem$sampler)
@@ -56,82 +62,128 @@ begin_table_run <- function(problem, control) {
     may_fail = !is.null(listed) && !has_complete_recourse(problem$cost),
     candidate = control[["start"]], rows_behind = 0, best = NULL, bounds = c(-Inf, Inf),
     converged = FALSE, samples = 0, lp_seconds = 0, rounds = 0, tables = 0, unspent = 1,
-    effort = 1000, passes = min(10 + problem$set$n / 2, 40), gap_scale = 0, unbounded = 0,
+    effort = 1000, passes = min(10 + problem$set$n / 2, 40), gap_scale = 0, opening_gain = 0,
+    unbounded_rows = 0,
     trace = data.frame(samples = 0, value = 0, lower = 0, upper = 0)[0, ]
   )
   samples <- min(control$max_samples / 5, run$effort)
-  solve_for_candidate(run, ceiling(samples / (2.5 * run$passes)), samples, control)
+  seconds <- 0.85 * seconds_left(control)
+  passes <- max(2.5 * run$passes, 1.2 * passes_to_infinity)
+  rows <- ceiling(samples / passes)
+  run <- solve_for_candidate(run, rows, samples, control)
+  # The pace of a short first solve is that of R warming up, so another takes it again.
+  if (run$samples < samples / 2 && run$rows_behind > 0 && seconds_left(control) >= seconds) {
+    left <- samples - run$samples
+    run <- solve_for_candidate(run, max(rows, left %/% (2 * run$passes)), left, control)
+  }
+  run
 }
 
 run_table_round <- function(run, plan, control) {
   end <- run$samples + plan$effort + plan$reserve
-  run <- improve_candidate(run, improving_share * plan$effort, control)
+  run <- improve_candidate(run, plan, control)
   before <- list(samples = run$samples, time = now())
   run <- settle_candidate(run, plan, control)
-  room <- if (plan$last) Inf else end - run$samples
-  room <- min(room, samples_left(run, control))
-  if (room < least_round_samples / 2) {
+  room <- min(if (!plan$last) end, control$max_samples) - run$samples
+  if (room < least_round_samples / 2 || seconds_left(control) <= 0) {
     run$effort <- plan$effort
     return(run)
   }
-  plan <- plan_tables(run, plan, room)
+  plan <- plan_tables(run, plan, room, control)
   shared <- list(
     start = run$candidate[seq_len(run$problem$set$n)], point = if (run$settled) run$candidate,
-    hard = run$hard, tol = 1e-8, abs_tol = plan$abs_tol, planned = plan$rows * run$passes,
-    each = floor(0.93 * min(2 * room, control$max_samples - run$samples) / plan$count)
+    hard = run$hard, tol = 1e-8, abs_tol = plan$abs_tol,
+    most_passes = 0.93 * min(2 * room, control$max_samples - run$samples) / plan$rows
   )
-  tables <- run_table_jobs(rep(plan$rows, plan$count), solve_table, shared, 0.85, run, control)
-  run <- check_tables_bounded(add_effort(run, tables), tables, plan)
+  sizes <- uneven_sizes(plan$rows, plan$count)
+  tables <- run_table_jobs(sizes, solve_table, shared, 0.88, run, control)
+  check_tables_bounded(tables, run$problem$risk, plan$last)
+  run <- add_effort(run, tables)
   run$pace <- (run$samples - before$samples) / max(now() - before$time, 1e-3)
-  left <- max(room - sum(gather(tables, "samples")), room / 4)
+  left <- max(room - sum(gather(tables, "samples")), min(room, plan$effort) / 4)
   judged <- judge_candidate(run, plan, tables, left, control)
   run <- judged$run
   certificate <- NULL
   if (length(judged$batches) > 0) {
-    factors <- independent_factors(run$problem$sampler)
-    certificate <- round_certificate(tables, judged$batches, factors, plan$share)
-    run <- offer_candidate(run, certificate, plan$whole, control)
-    run$converged <- has_tolerance(control) && is_trusted(run, judged$batches) &&
+    undrawn <- undrawn_excess(run, judged$batches)
+    certificate <- round_certificate(tables, judged$batches, plan$share, undrawn)
+    run <- offer_candidate(run, certificate, tables, judged$batches, control)
+    # The last round has no later one to wait for, so there a note tells of few solved rows.
+    trusted <- all(run$best$shortfall[c("evaluated", if (!plan$last) "solved")] <= 1)
+    run$converged <- has_tolerance(control) && trusted &&
       is_close_enough(control, run$bounds[1], run$bounds[2])
   }
   learn_from_round(run, plan, tables, judged$batches, certificate)
 }
 
-# The variance of a tail is understated until many draws have fallen in it.
-is_trusted <- function(run, batches) {
-  needed <- max(1000, 100 / .Call(C_thinnest_tail, run$problem["risk"]))
-  isTRUE(batches[[1]]$whole) || sum(gather(batches, "rows")) >= needed
+# By what factors a round's draws fall short of those that may end a run. The variance of a tail is
+# understated until many draws have fallen in it, and the gap knows only the rows that were solved.
+shortfall_of_draws <- function(run, tables, batches) {
+  needed <- max(least_trusted_rows, 100 / .Call(C_thinnest_tail, run$problem["risk"]))
+  evaluated <- if (isTRUE(batches[[1]]$whole)) Inf else sum(gather(batches, "rows"))
+  c(evaluated = needed / evaluated, solved = least_trusted_rows / sum(gather(tables, "rows")))
 }
 
-# Both ends always come from one candidate. One that was `checked` on a whole list beats any other.
-offer_candidate <- function(run, certificate, checked, control) {
-  bounds <- bounds_at(certificate, control$level)
-  width <- bounds[2] - bounds[1]
-  rank <- if (run$may_fail) checked - isTRUE(run$best$checked) else 0
-  if (is.null(run$best) || rank > 0 || (rank == 0 && width <= run$best$width)) {
-    run$best <- list(
-      point = run$candidate, value = certificate$value$mean, certificate = certificate,
-      width = width, checked = checked
-    )
-    run$bounds <- bounds
+# A small round may be narrow only because it has missed a rare scenario. So it outlives a later one
+# only if that was cut short and agrees with it. A plan `checked` on a whole list beats any other.
+replaces_best <- function(run, offer) {
+  best <- run$best
+  if (is.null(best) || (run$may_fail && offer$checked != best$checked)) {
+    return(is.null(best) || offer$checked)
   }
+  agrees <- offer$bounds[1] <= best$bounds[2] && best$bounds[1] <= offer$bounds[2]
+  offer$complete || !agrees || diff(offer$bounds) <= diff(best$bounds)
+}
+
+# Both ends always come from one candidate.
+offer_candidate <- function(run, certificate, tables, batches, control) {
+  solved_rows <- sum(gather(tables, "rows"))
+  ended <- all(gather(tables, "converged")) || any(gather(tables, "unbounded"))
+  offer <- list(
+    point = run$candidate, value = certificate$value$mean, certificate = certificate,
+    bounds = bounds_at(certificate, control$level), checked = isTRUE(batches[[1]]$whole),
+    shortfall = shortfall_of_draws(run, tables, batches), solved_rows = solved_rows,
+    complete = ended && solved_rows > (run$best$solved_rows %||% 0)
+  )
+  if (replaces_best(run, offer)) run[c("best", "bounds")] <- list(offer, offer$bounds)
   run$shares <- c(run$shares, certificate$share)
   run$trace[nrow(run$trace) + 1, ] <- c(run$samples, run$best$value, run$bounds)
   run
 }
 
-# A small table can be unbounded by chance. All the tables of a large round are not.
-check_tables_bounded <- function(run, tables, plan) {
-  run$unbounded <- sum(gather(tables, "unbounded"))
-  if (run$unbounded == plan$count && (plan$last || plan$rows >= most_table_rows / 4)) {
-    abort(
-      "The problem is unbounded: its objective falls without end on each of ",
-      counted(plan$count, "sampled table"), " of ", counted(plan$rows, "scenario"), ", so it has ",
-      "no finite optimum. Bound the decisions, or add the missing constraint.",
-      class = "smdrisk_unbounded"
+# Tables can be unbounded by chance, if they are small or leave a tail empty. The last round needs
+# fewer rows, as no later one can tell. A solve that was cut short counts for neither side.
+check_tables_bounded <- function(tables, risk, last) {
+  unbounded <- gather(tables, "unbounded")
+  rows <- gather(tables, "rows")
+  tail <- max(.Call(C_thinnest_tail, list(risk = risk)), 0.01)
+  needed <- if (last) least_unbounded_rows else 100 * least_unbounded_rows
+  telling <- sum(rows) >= needed && mean(rows) * tail >= 2
+  if (telling && mean(unbounded) > 0.5 && !any(is.finite(gather(tables, "lower")))) {
+    abort_unbounded_tables(sum(rows[unbounded]))
+  }
+}
+
+abort_unbounded_tables <- function(rows) {
+  abort(
+    "The problem is unbounded: its objective falls without end on sampled tables of ",
+    counted(rows, "scenario"), " in all, so it seems to have no finite optimum. Bound the ",
+    "decisions, or add the missing constraint.",
+    class = "smdrisk_unbounded"
+  )
+}
+
+lower_bound_note <- function(run) {
+  if (!is.finite(run$best$bounds[1] %||% -Inf)) {
+    if (run$unbounded_rows > 0) {
+      "Some sampled tables were unbounded, so the problem may have no finite optimum."
+    }
+  } else if (run$best$solved_rows < least_trusted_rows) {
+    paste0(
+      "The lower bound rests on tables of ", counted(run$best$solved_rows, "scenario"),
+      " in all, and knows of no gain from one too rare to be among them."
     )
   }
-  run
 }
 
 fit_of_table_run <- function(run, status, control) {
@@ -139,18 +191,19 @@ fit_of_table_run <- function(run, status, control) {
   best <- run$best
   if (is.null(best)) {
     # No plan was judged, so one counts as feasible only if no list says otherwise.
-    if (is.null(run$candidate) || run$may_fail) status <- "no feasible point"
+    failed <- run$may_fail || is.null(run$candidate)
+    unbounded <- if (is.null(run$candidate)) run$unbounded_rows else 0
+    if (unbounded >= least_unbounded_rows) abort_unbounded_tables(unbounded)
+    if (failed && unbounded == 0) status <- "no feasible point"
     size <- problem$set$n + length(threshold_names(problem$risk))
     best <- list(
-      point = if (status == "no feasible point") rep(NA_real_, size) else run$candidate,
+      point = if (failed) rep(NA_real_, size) else run$candidate,
       value = NA_real_, certificate = exact_certificate(-Inf, Inf)
     )
   }
   notes <- c(
-    nonasymptotic_hint(problem), if (!isTRUE(best$checked)) draws_alone_note(problem),
-    if (run$unbounded > 0 && !is.finite(best$width %||% Inf)) {
-      "Some sampled tables were unbounded, so the problem may have no finite optimum."
-    }
+    nonasymptotic_hint(problem), lower_bound_note(run),
+    if (!isTRUE(best$checked) && !anyNA(best$point)) draws_alone_note(problem)
   )
   new_fit(problem, best$point, best$value, best$certificate, "asymptotic", control$level,
     samples = run$samples, started = control$started, converged = run$converged, trace = run$trace,

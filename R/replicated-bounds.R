@@ -1,25 +1,20 @@
 # What a run on sampled tables keeps, to give its bounds at any level. src/bound/student.c has the
 # formulas.
 
-replicate_mean <- function(values, least_deviation) {
-  .Call(C_replicate_mean, list(values = as.double(values), least_deviation = least_deviation))
+replicate_mean <- function(values) {
+  .Call(C_replicate_mean, list(values = as.double(values)))
 }
 
-# `tables` were solved, and `batches` only evaluated, at one candidate. Stratified tables can all
-# agree and still be off by part of a row, so their spread counts as at least what one row moves
-# through the strongest of the `factors` independent parts of a scenario.
-round_certificate <- function(tables, batches, factors, share) {
-  strongest <- max(mean(gather(batches, "strongest")), 1 / sqrt(factors))
-  deviation <- strongest * sqrt(mean(gather(batches, "deviation")^2))
+# `tables` were solved, and `batches` only evaluated, at one candidate.
+round_certificate <- function(tables, batches, share, undrawn = 0) {
   values <- gather(batches, "value")
-  value <- if (isTRUE(batches[[1]]$whole)) {
-    list(mean = values, noise = 0, freedom = 1)
-  } else {
-    replicate_mean(values, deviation / mean(gather(batches, "rows")))
-  }
-  gap <- replicate_mean(gather(tables, "gap"), deviation / tables[[1]]$rows)
+  whole <- isTRUE(batches[[1]]$whole)
   structure(
-    list(value = value, gap = gap, excess = mean(gather(batches, "excess")), share = share),
+    list(
+      value = if (whole) list(mean = values, noise = 0, freedom = 1) else replicate_mean(values),
+      gap = replicate_mean(gather(tables, "gap")), excess = mean(gather(batches, "excess")),
+      undrawn = undrawn, share = share
+    ),
     class = "smdrisk_round_bounds"
   )
 }

@@ -3,9 +3,9 @@
 # Makes the candidate feasible on a list, and gives it thresholds from more rows than a small table
 # has. It is `settled` if it can be judged.
 settle_candidate <- function(run, plan, control) {
-  if (run$may_fail) {
+  if (!is.null(run$listed)) {
     extremes <- utils::head(run$listed$extremes, ceiling(plan$effort / 20))
-    run <- meet_rows(run, extremes, control)
+    run <- meet_rows(run, run$listed$data[extremes, , drop = FALSE], control)
   }
   if (plan$whole) run <- meet_rows(run, run$listed$data, control)
   run$settled <- !is.null(run$candidate) && (!is.null(run$loss) || !(run$may_fail || plan$whole))
@@ -19,7 +19,7 @@ run_pilot <- function(run, plan, control) {
   decision <- seq_len(problem$set$n)
   has_thresholds <- length(run$candidate) > length(decision) && problem$ridge == 0
   pooled <- wants_pool(run, plan)
-  pilot <- list(loss = run$loss, prob = run$listed$prob)
+  pilot <- if (plan$whole) list(loss = run$loss, prob = run$listed$prob)
   if (!plan$whole && (has_thresholds || pooled)) {
     most <- if (has_thresholds) 5 * most_table_rows else most_pilot_vertices
     data <- draw_scenarios(problem$sampler, min(ceiling(plan$effort / 16), most), TRUE)
@@ -44,16 +44,14 @@ judge_candidate <- function(run, plan, tables, count, control) {
     point = run$candidate, pool = run$pool, ceiling = max(gather(tables, "greatest"), -Inf)
   )
   if (plan$whole) {
-    score <- score_losses(
-      run$problem, shared$point, run$loss, shared$ceiling, run$listed$data, run$listed$prob
-    )
+    score <- score_losses(run$problem, shared$point, run$loss, shared$ceiling, run$listed$prob)
     return(list(run = run, batches = list(c(score, rows = length(run$loss), whole = TRUE))))
   }
   in_time <- function() floor((run$judging_pace %||% run$pace) * seconds_left(control))
   count <- floor(min(if (!plan$last) count, control$max_samples - run$samples, in_time()))
   count <- max(count, 0)
   size <- min(max(least_batches, ceiling(count / most_table_rows)), count)
-  waiting <- diff(round(count * (0:size) / max(size, 1)))
+  waiting <- uneven_sizes(count, size)
   batches <- list()
   while (length(waiting) > 0 && 1.2 * waiting[1] < in_time()) {
     wave <- seq_len(max(1, sum(cumsum(waiting) <= 0.6 * in_time())))
@@ -67,12 +65,11 @@ judge_candidate <- function(run, plan, tables, count, control) {
   list(run = run, batches = if (length(batches) > 1) batches)
 }
 
-independent_factors <- function(sampler) {
-  switch(sampler$kind,
-    product = length(sampler$parts),
-    uniform = ,
-    normal = ,
-    signs = sampler$dim,
-    1
-  )
+# What the extreme rows of a list add to the objective beyond the worst row of the `batches`.
+undrawn_excess <- function(run, batches) {
+  if (is.null(run$loss) || isTRUE(batches[[1]]$whole)) {
+    return(0)
+  }
+  prob <- run$listed$prob[run$listed$extremes[seq_along(run$loss)]]
+  score_losses(run$problem, run$candidate, run$loss, max(gather(batches, "greatest")), prob)$excess
 }

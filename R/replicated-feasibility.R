@@ -31,7 +31,8 @@ draws_alone_note <- function(problem) {
 }
 
 # The scenarios of positive probability, as `data` and `prob`, or NULL if they are no list. The
-# `extremes` hold the least and the greatest value of each entry, and are the likeliest to fail.
+# rows `extremes` hold the least and the greatest value of each entry. They are the likeliest to
+# fail, or to cost far more than the rest.
 list_scenarios <- function(sampler) {
   if (sampler$kind != "table" && sampler$count > min(most_checked_scenarios, 1e7 / sampler$dim)) {
     return(NULL)
@@ -44,7 +45,7 @@ list_scenarios <- function(sampler) {
     prob <- prob[prob > 0]
   }
   ends <- apply(data, 2, function(column) c(which.min(column), which.max(column)))
-  list(data = data, prob = prob, extremes = data[unique(c(ends)), , drop = FALSE])
+  list(data = data, prob = prob %||% rep(1 / nrow(data), nrow(data)), extremes = unique(c(ends)))
 }
 
 # Moves the candidate until every row of `data` is feasible, and leaves its losses there in

@@ -1,5 +1,13 @@
 # The work on one sampled table, and how it is spread over the workers.
 
+# Splits `rows` over `count` tables. Stratified tables of one size can all round a probability the
+# same way, and so agree on a wrong value. Random sizes bring that error into their spread.
+uneven_sizes <- function(rows, count) {
+  weights <- cumsum(stats::runif(count, 0.8, 1.2))
+  spare <- rows - count
+  1 + diff(round(spare * c(0, weights / weights[count])))
+}
+
 # One job for each entry of `rows`, all within `time_share` of the time that is left.
 run_table_jobs <- function(rows, work, shared, time_share, run, control) {
   if (!is.null(control$report)) control$report(run$samples, run$bounds[1], run$bounds[2])
@@ -8,10 +16,19 @@ run_table_jobs <- function(rows, work, shared, time_share, run, control) {
     problem = run$problem, seconds = seconds_for_each(rows, seconds), deadline = now() + seconds,
     node = Sys.info()[["nodename"]]
   ))
-  if (length(rows) == 1) {
-    return(list(work(rows, shared)))
+  # A worker takes its jobs in turn, and each leaves most of their share to those that follow.
+  following <- (length(rows) - seq_along(rows)) %% round(1 / seconds_for_each(rows, 1))
+  reserve <- if (is.finite(seconds)) 0.7 * following * shared$seconds else 0
+  jobs <- Map(list, rows = rows, reserve = reserve, MoreArgs = list(work = work))
+  if (length(jobs) == 1) {
+    return(lapply(jobs, run_table_job, shared))
   }
-  spread_over_workers(as.list(rows), work, shared)
+  spread_over_workers(jobs, run_table_job, shared)
+}
+
+run_table_job <- function(job, shared) {
+  shared$deadline <- shared$deadline - job$reserve
+  job$work(job$rows, shared)
 }
 
 # A job may use what those before it have left over, if it reads the caller's clock.
@@ -26,10 +43,10 @@ table_losses <- function(problem, point, data, seconds, may_fail = FALSE, pooled
   ))
 }
 
-score_losses <- function(problem, point, loss, ceiling = NULL, data = NULL, prob = NULL) {
+score_losses <- function(problem, point, loss, ceiling = NULL, prob = NULL) {
   .Call(C_score_losses, list(
     risk = problem$risk, ridge = problem$ridge, point = point, loss = loss, prob = prob,
-    data = data, ceiling = ceiling %||% Inf
+    ceiling = ceiling %||% Inf
   ))
 }
 
@@ -41,7 +58,7 @@ judge_on_table <- function(rows, shared, data = draw_scenarios(problem$sampler, 
   if (is.null(pass$loss)) {
     return(effort)
   }
-  score <- score_losses(problem, shared$point, pass$loss, shared$ceiling, data)
+  score <- score_losses(problem, shared$point, pass$loss, shared$ceiling)
   c(effort, if (is.null(shared$pool)) score else correct_by_pool(score, data, shared))
 }
 
@@ -55,20 +72,23 @@ solve_table <- function(rows, shared) {
   if (!is.null(shared$point)) judged <- judge_on_table(rows, shared, data)
   problem$sampler <- table_with_hard_rows(data, shared$hard)
   control <- list(
-    tol = shared$tol, abs_tol = shared$abs_tol, max_samples = shared$each - judged$samples,
-    started = started, max_time = shared$seconds
+    tol = shared$tol, abs_tol = shared$abs_tol,
+    max_samples = floor(shared$most_passes * rows) - judged$samples,
+    started = now(), max_time = seconds_to_deadline(shared)
   )
-  fit <- tryCatch(solve_exact(problem, control, shared$start), smdrisk_error = function(error) {
-    # A table can be unbounded where the problem is not, so the round decides what that means.
-    if (!startsWith(conditionMessage(error), "The problem is unbounded")) stop(error)
-    list(lower = -Inf, upper = Inf, samples = shared$planned, lp_seconds = 0, unbounded = TRUE)
+  # A table can be unbounded where the problem is not, so the round decides what that means.
+  fit <- tryCatch(solve_exact(problem, control, shared$start), smdrisk_unbounded = function(error) {
+    samples <- min(passes_to_infinity * rows, control$max_samples)
+    list(lower = -Inf, upper = Inf, samples = samples, lp_seconds = 0, unbounded = TRUE)
   })
   list(
     rows = rows, samples = judged$samples + fit$samples, unbounded = isTRUE(fit[["unbounded"]]),
     lp_seconds = judged$lp_seconds + fit$lp_seconds, converged = isTRUE(fit$converged),
     gap = (judged$value %||% Inf) - fit$lower, greatest = judged$greatest,
-    lower = fit$lower, first = c(fit$trace$upper, Inf)[1],
-    point = if (is.finite(fit$upper)) unname(c(fit$solution, fit$thresholds))
+    lower = fit$lower, gain = c(fit$trace$upper, Inf)[1] - fit$upper, seconds = now() - started,
+    point = if (is.finite(fit$upper)) unname(c(fit$solution, fit$thresholds)),
+    # It has no lower bound, and is far from its start: the table may be unbounded.
+    adrift = fit$lower == -Inf && isTRUE(sum(fit$solution^2) > 1e6 * sum(shared$start^2))
   )
 }
 

@@ -41,20 +41,30 @@ growth_to_converge <- function(run, control) {
     return(if (has_tolerance(control) && run$rounds == 0) 4 else Inf)
   }
   wanted <- 0.8 * allowed_gap(control, run$value, run$value)
-  ((run$parts$noise + sqrt(run$parts$noise^2 + 4 * wanted * run$parts$gap)) / (2 * wanted))^2
+  noise <- run$parts$noise
+  narrowing <- ((noise + sqrt(noise^2 + 4 * wanted * run$parts$gap)) / (2 * wanted))^2
+  max(narrowing, 1.3 * run$best$shortfall, na.rm = TRUE)
 }
 
-# Adds the round's tables: their `count` and `rows`, and the accuracy of their solves.
-plan_tables <- function(run, plan, effort) {
-  # A table that is cut short has a far weaker bound, so each has passes to spare.
-  spare <- min(0.9 * run$passes / (run$passes + 5), 0.55)
-  share <- if (plan$whole) spare else min(balanced_share(run), spare)
-  count <- max(least_tables, ceiling(share * effort / (run$passes * most_table_rows)))
-  rows <- max(2, floor(share * effort / (count * run$passes)))
-  noise <- (run$parts$noise %||% 0) * sqrt(run$effort / plan$effort)
-  c(plan, list(
-    count = count, rows = rows, abs_tol = max(0.25 * run$gap_scale / rows, 0.05 * noise)
-  ))
+# Adds the round's tables: their `count`, their `rows` in all, and the accuracy of their solves. The
+# round has `room` samples left. A solve that is cut short bounds less, so each has passes to spare.
+plan_tables <- function(run, plan, room, control) {
+  share <- if (plan$whole) 0.5 else balanced_share(run)
+  passes <- min(run$passes, run$gap_passes)
+  samples <- min(share, 0.9 * passes / (1.4 * passes + 3)) * room
+  likely <- min(samples, share * samples_left(run, control))
+  count <- max(least_tables, ceiling(likely / (passes * most_table_rows)))
+  # A pass takes a time for each row, and one for the master problem.
+  seconds <- seconds_for_each(seq_len(count), share * seconds_left(control)) / passes
+  in_time <- max(seconds - run$least_pass_seconds, seconds / 2) / run$row_seconds
+  rows <- max(2, floor(min(samples / (count * passes), in_time, most_table_rows)))
+  accuracy <- 0.2 * run$gap_scale / rows
+  if (!is.null(run$parts)) {
+    growth <- plan$effort / run$effort
+    noise <- run$parts$noise / sqrt(growth)
+    accuracy <- max(min(accuracy, 0.2 * run$parts$gap / growth), 0.03 * noise)
+  }
+  c(plan, list(count = count, rows = count * rows, abs_tol = accuracy))
 }
 
 # The share for the tables that makes the sum of the gap and the noise least.
@@ -62,33 +72,16 @@ balanced_share <- function(run) {
   if (is.null(run$parts)) {
     return(0.5)
   }
-  shares <- seq(0.25, 0.7, 0.05)
+  shares <- seq(0.25, 0.6, 0.05)
   shares[which.min(run$parts$gap / (2 * shares) + run$parts$noise / sqrt(8 * (1 - shares)))]
-}
-
-# The objective is convex, so the mean of the solutions is at least as good as the average one. The
-# candidate keeps the weight of the rows that it came from.
-learn_from_tables <- function(run, tables) {
-  rows <- tables[[1]]$rows
-  points <- Filter(length, lapply(tables, `[[`, "point"))
-  if (length(points) > 0) {
-    kept <- if (run$settled && !run$may_fail) run$rows_behind^2 else 0
-    kept <- kept / (kept + (rows * length(points))^2)
-    solution <- Reduce(`+`, points) / length(points)
-    run$candidate <- if (kept > 0) solution + kept * (run$candidate - solution) else solution
-    run$rows_behind <- rows * length(points) + kept * run$rows_behind
-  }
-  passes <- gather(tables, "samples") / rows
-  run$passes <- max(3, mean(ifelse(gather(tables, "converged"), passes, 1.3 * passes)))
-  run$tables <- run$tables + length(tables)
-  run
 }
 
 # The `parts` of the width, each at two standard errors, as if the tables had had half the samples.
 learn_from_round <- function(run, plan, tables, batches, certificate) {
   run$parts <- NULL
   if (is.finite(certificate$gap$noise %||% Inf)) {
-    gap <- certificate$gap$mean + 2 * certificate$gap$noise + certificate$excess
+    gap <- certificate$gap$mean + 2 * certificate$gap$noise + certificate$excess +
+      certificate$undrawn
     solved <- sum(gather(tables, "samples"))
     share <- if (plan$whole) 0.5 else solved / (solved + sum(gather(batches, "rows")))
     run$parts <- list(
@@ -100,5 +93,8 @@ learn_from_round <- function(run, plan, tables, batches, certificate) {
   run$effort <- plan$effort
   run$unspent <- run$unspent - plan$share
   run$rounds <- run$rounds + 1
-  learn_from_tables(run, tables)
+  run <- learn_from_tables(run, tables)
+  # These solves start from a better point than those of the search, and take fewer passes.
+  run$gap_passes <- if (plan$rows >= 16 * plan$count) 1.2 * run$passes
+  run
 }

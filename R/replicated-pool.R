@@ -18,8 +18,8 @@ wants_pool <- function(run, plan) {
 # few to help. The costs are nanoseconds on a typical core, so that the clock has no say.
 pool_draws <- function(problem, pool) {
   recourse <- problem$cost$stage$recourse
-  solve <- 40 * (length(recourse$value) + recourse$nrow + recourse$ncol)
-  draw <- 200 + 60 * problem$sampler$dim + 0.05 * length(pool)
+  solve <- 30 * (length(recourse$value) + recourse$nrow + recourse$ncol)
+  draw <- 200 + 60 * problem$sampler$dim + 0.1 * length(pool)
   draws <- min(floor(solve / (2 * draw)), 32)
   if (draws >= 4) draws else 0
 }

@@ -1,15 +1,21 @@
 # The search for a good candidate, on tables that bound nothing.
 
-# Spends about `effort` samples on tables that grow, each started from the solutions so far.
-improve_candidate <- function(run, effort, control) {
-  end <- min(run$samples + effort, control$max_samples)
+# About as many passes as an exact solve takes to see that it is unbounded.
+passes_to_infinity <- 40
+
+# Spends a share of the round on tables that grow, each started from the solutions so far.
+improve_candidate <- function(run, plan, control) {
+  began <- run$samples
   repeat {
-    left <- min(end - run$samples, samples_left(run, control) / 2)
+    spent <- run$samples - began
+    effort <- min(if (!plan$last) plan$effort, samples_left(run, control) - plan$reserve + spent)
+    left <- improving_share * effort - spent
     affordable <- floor(left / run$passes)
-    rows <- if (affordable < 12 * run$rows_behind) affordable else 5 * run$rows_behind
+    behind <- max(run$rows_behind, run$rows_tried)
+    rows <- if (affordable < 12 * behind) affordable else 5 * behind
     if (rows < max(2, 0.7 * run$rows_behind)) break
-    run <- solve_for_candidate(run, rows, min(1.3 * left, 3 * rows * run$passes), control)
-    if (rows == affordable || is.null(run$candidate)) break
+    run <- solve_for_candidate(run, rows, min(1.5 * left, 3 * rows * run$passes), control)
+    if (rows == affordable || (is.null(run$candidate) && run$unbounded_rows == 0)) break
   }
   run
 }
@@ -22,17 +28,60 @@ solve_for_candidate <- function(run, rows, samples, control) {
   run$settled <- !is.null(run$candidate) && run$rows_behind > 0
   shared <- list(
     start = run$candidate[seq_len(run$problem$set$n)], hard = run$hard,
-    tol = if (run$gap_scale > 0) 1e-8 else 1e-4, abs_tol = 0.5 * run$gap_scale / (rows * count),
-    each = floor(min(samples, control$max_samples - run$samples) / count),
-    planned = min(samples / count, rows * run$passes)
+    tol = if (run$settled) 1e-8 else 1e-4,
+    abs_tol = max(0.25 * run$gap_scale / (rows * count), 1e-3 * run$opening_gain),
+    most_passes = min(samples, control$max_samples - run$samples) / (rows * count)
   )
-  tables <- run_table_jobs(rep(rows, count), solve_table, shared, 0.45, run, control)
-  # The start's gap is about gap_scale / rows_behind, and the table's own gap_scale / rows.
-  gaps <- gather(tables, "first") - gather(tables, "lower")
-  if (run$settled && all(is.finite(gaps))) {
-    run$gap_scale <- mean(gaps) / (1 / run$rows_behind + 1 / rows)
-  }
+  time_share <- if (run$tables == 0) 0.2 else 0.4
+  tables <- run_table_jobs(rep(rows, count), solve_table, shared, time_share, run, control)
+  # A solve gains about gap_scale / rows_behind for the start, and gap_scale / rows for its table.
+  gain <- if (any(gather(tables, "adrift"))) NA else mean(gather(tables, "gain"))
+  if (run$settled && is.finite(gain)) run$gap_scale <- gain / (1 / run$rows_behind + 1 / rows)
+  # Until then, only what a cold start gained tells the scale: the optimum itself may be 0.
+  run$opening_gain <- if (!run$settled && is.finite(gain)) gain else 0
   run <- learn_from_tables(add_effort(run, tables), tables)
   run$pace <- max(run$samples - before$samples, 1) / max(now() - before$time, 1e-3)
+  run
+}
+
+learn_from_tables <- function(run, tables) {
+  rows <- mean(gather(tables, "rows"))
+  passes <- pmax(gather(tables, "samples") / gather(tables, "rows"), 1)
+  seconds <- max(mean(gather(tables, "seconds") / passes), 1e-6)
+  run$row_seconds <- seconds / rows
+  run$least_pass_seconds <- min(run$least_pass_seconds, seconds)
+  # A solve that found no lower bound may be on its way out of an unbounded set, which takes long.
+  bounded <- is.finite(gather(tables, "lower"))
+  unbounded <- gather(tables, "unbounded")
+  passes <- ifelse(gather(tables, "converged") | unbounded, passes, 1.3 * passes)
+  # A cold start says little about later solves.
+  if (run$tables == 0) passes <- pmin(passes, run$passes)
+  run$passes <- max(3, mean(pmax(passes, passes_to_infinity * !bounded)))
+  run$tables <- run$tables + length(tables)
+  run$rows_tried <- rows
+  run$unbounded_rows <- run$unbounded_rows + sum(gather(tables, "rows")[unbounded])
+  points <- lapply(tables, `[[`, "point")
+  adrift <- gather(tables, "adrift")
+  if (any(lengths(points[!adrift]) > 0)) {
+    return(move_candidate(run, Filter(length, points[!adrift]), rows))
+  }
+  # A point adrift is only a start for the next solve, and none once a table was unbounded.
+  if (run$rows_behind == 0 && any(adrift, unbounded)) {
+    run["candidate"] <- if (run$unbounded_rows > 0) list(NULL) else points[adrift][1]
+  }
+  run
+}
+
+# The objective is convex, so the mean of the solutions is at least as good as the average one. The
+# candidate keeps some weight for the rows that it came from, unless a list may rule it out.
+move_candidate <- function(run, points, rows) {
+  if (length(points) == 0) {
+    return(run)
+  }
+  kept <- if (run$settled && !run$may_fail) run$rows_behind^2 else 0
+  kept <- kept / (kept + (rows * length(points))^2)
+  solution <- Reduce(`+`, points) / length(points)
+  run$candidate <- if (kept > 0) solution + kept * (run$candidate - solution) else solution
+  run$rows_behind <- rows * length(points) + kept * run$rows_behind
   run
 }

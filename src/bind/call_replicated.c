@@ -40,15 +40,12 @@ ROUTINE(pool_losses) {
   return record_end(out);
 }
 
-// The objective at `point`, whose decision has these losses. `data` holds their rows, if needed.
+// The objective at `point`, whose decision has these losses.
 ROUTINE(score_losses) {
   const risk *measure = build_risk(ctx, list_field(ctx, args, "risk"));
   const size_t count = field_length(args, "loss"), size = field_length(args, "point");
-  const table rows =
-      has_field(args, "data")
-          ? *build_table(ctx, args)
-          : (table){.rows = count, .prob = optional_doubles(ctx, args, "prob", count)};
-  if (count == 0 || rows.rows != count || size < measure->dim) fail(ctx, "Nothing can be scored.");
+  const table rows = {.rows = count, .prob = optional_doubles(ctx, args, "prob", count)};
+  if (count == 0 || size < measure->dim) fail(ctx, "Nothing can be scored.");
   const double *point = doubles_field(ctx, args, "point", size);
   const loss_score score =
       score_losses(measure, point + size - measure->dim, doubles_field(ctx, args, "loss", count),
@@ -57,17 +54,15 @@ ROUTINE(score_losses) {
   SEXP out = record_begin();
   record_number(out, "value",
                 score.mean + (ridge > 0 ? ridge * ctx->simd->dot(point, point, size) : 0));
-  record_number(out, "deviation", score.deviation);
   record_number(out, "greatest", score.greatest);
   record_number(out, "excess", score.excess);
-  record_number(out, "strongest", score.strongest);
   return record_end(out);
 }
 
 ROUTINE(replicate_mean) {
   const size_t count = field_length(args, "values");
-  const replicate_mean estimate = replicate_mean_of(
-      doubles_field(ctx, args, "values", count), count, number_field(ctx, args, "least_deviation"));
+  const replicate_mean estimate =
+      replicate_mean_of(doubles_field(ctx, args, "values", count), count);
   SEXP out = record_begin();
   record_number(out, "mean", estimate.mean);
   record_number(out, "noise", estimate.noise);
@@ -89,7 +84,7 @@ ROUTINE(student_limit) {
 
 ROUTINE(table_round_bounds) {
   const table_round round = {estimate_field(ctx, args, "value"), estimate_field(ctx, args, "gap"),
-                             number_field(ctx, args, "excess")};
+                             number_field(ctx, args, "excess"), number_field(ctx, args, "undrawn")};
   const interval bounds = table_round_bounds(ctx, round, number_field(ctx, args, "error"));
   SEXP out = record_begin();
   record_number(out, "lower", bounds.low);

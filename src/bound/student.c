@@ -5,15 +5,14 @@
 // Of a mean, relative to its size: a few thousand roundings.
 static const double ROUNDING = 1e-12;
 
-replicate_mean replicate_mean_of(const double *values, size_t count, double least_deviation) {
+replicate_mean replicate_mean_of(const double *values, size_t count) {
   careful_sum total = {0};
   for (size_t i = 0; i < count; i++) careful_add(&total, values[i]);
-  if (count < 2 || !isfinite(total.sum) || !isfinite(least_deviation))
-    return (replicate_mean){0, INFINITY, 1};
+  if (count < 2 || !isfinite(total.sum)) return (replicate_mean){0, INFINITY, 1};
   const double size = (double)count, mean = total.sum / size;
   double spread = 0;
   for (size_t i = 0; i < count; i++) spread = hypot(spread, values[i] - mean);
-  const double deviation = greater(spread / sqrt(size - 1), least_deviation);
+  const double deviation = spread / sqrt(size - 1);
   return (replicate_mean){mean, deviation / sqrt(size), size - 1};
 }
 
@@ -30,5 +29,5 @@ interval table_round_bounds(const context *ctx, table_round round, double error)
   const double fall = greater(round.gap.mean, 0) + greater(round.excess, 0);
   const double noise = hypot(margin(ctx, round.value, error), margin(ctx, round.gap, error));
   return (interval){round.value.mean - fall - noise - ROUNDING * (fabs(round.value.mean) + fall),
-                    student_limit(ctx, round.value, error, 1)};
+                    student_limit(ctx, round.value, error, 1) + round.undrawn};
 }

@@ -10,8 +10,7 @@ typedef struct {
   double mean, noise, freedom;
 } replicate_mean;
 
-// The spread of the `count` values counts as at least `least_deviation`.
-replicate_mean replicate_mean_of(const double *values, size_t count, double least_deviation);
+replicate_mean replicate_mean_of(const double *values, size_t count);
 // The expectation lies beyond this limit with probability `error`. `side` is -1 or 1.
 double student_limit(const context *ctx, replicate_mean estimate, double error, double side);
 
@@ -20,6 +19,7 @@ typedef struct {
   replicate_mean value; // its objective
   replicate_mean gap;   // by which it exceeds the optimum of a sampled table
   double excess;        // the part of value.mean above the worst scenario of those tables
+  double undrawn; // the part of the objective known to lie above the worst scenario in `value`
 } table_round;
 
 // Each end is wrong with probability `error`. The interval holds value.mean, so it never crosses.

@@ -14,7 +14,8 @@ test_that("a sampled plan on a list is feasible in its one hard scenario", {
     fit <- minimize_risk(problem, guarantee = "asymptotic", max_samples = budget)
     expect_equal(unname(coef(fit)), 49)
     expect_identical(any(grepl("draws alone", fit$notes)), budget < 10000)
-    if (budget > 10000) expect_true(fit$lower <= optimum && abs(fit$upper - optimum) < 1e-8)
+    expect_true(fit$lower <= optimum && optimum <= fit$upper + 1e-8)
+    if (budget > 10000) expect_equal(fit$upper, optimum)
   }
 })
 

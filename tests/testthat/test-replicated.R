@@ -45,13 +45,18 @@ test_that("the shares of the error probability add up to at most 1", {
   }
 })
 
-test_that("tables that all agree do not give an interval of no width", {
+test_that("tables do not all round a probability the same way", {
+  # Any stratified table of an even size has the wrong mean, and nearly always the same one.
   demand <- sampler_discrete(list(c(20, 80)), list(c(0.50001, 0.49999)))
   problem <- stochastic_program(newsvendor(), set_point(80), demand)
   set.seed(4)
-  fit <- minimize_risk(problem, tol = 0, max_samples = 4000, guarantee = "asymptotic")
+  shared <- list(problem = problem, point = 80, seconds = Inf)
+  sizes <- uneven_sizes(2400, 24)
+  expect_equal(sum(sizes), 2400)
+  batches <- lapply(sizes, judge_on_table, shared)
+  bounds <- bounds_at(round_certificate(list(list(gap = 0), list(gap = 0)), batches, 1), 0.99)
   optimum <- 80 - 3 * (20 * 0.50001 + 80 * 0.49999)
-  expect_true(fit$lower <= optimum && optimum <= fit$upper)
+  expect_true(bounds[1] <= optimum && optimum <= bounds[2])
 })
 
 test_that("known ranges give nonasymptotic bounds", {
@@ -137,4 +142,26 @@ test_that("each large public instance has bounds that meet its published range",
     expect_true(is.finite(fit$upper - fit$lower), label = name)
     expect_true(fit$lower <= ranges[[name]][2] && ranges[[name]][1] <= fit$upper, label = name)
   }
+})
+
+test_that("a gain that small tables miss does not end a run at the wrong optimum", {
+  # A ticket costs 1 and wins 200 once in 100 times. With no ticket, every scenario costs 0.
+  cost <- cost_two_stage(1, -1, -1, 1, "<=", 0, random = data.frame(part = "second_cost", col = 1))
+  prize <- sampler_function(function(k) cbind(-200 * (runif(k) < 0.01)), 1)
+  problem <- stochastic_program(cost, set_box(0, 1), prize)
+  set.seed(12)
+  for (run in 1:4) {
+    fit <- minimize_risk(problem, abs_tol = 2, level = 0.999)
+    expect_true(fit$converged && fit$lower <= -1 && -1 <= fit$upper)
+  }
+  expect_match(minimize_risk(problem, tol = 0, max_samples = 2000)$notes, "too rare", all = FALSE)
+})
+
+test_that("a later round replaces a narrower one, unless it was cut short and agrees", {
+  run <- list(may_fail = FALSE, best = list(bounds = c(0, 1)))
+  replaces <- function(bounds, complete) {
+    replaces_best(run, list(bounds = bounds, complete = complete))
+  }
+  expect_true(replaces(c(-Inf, 2), TRUE) && replaces(c(-9, -1), FALSE) && replaces(c(1, 2), FALSE))
+  expect_false(replaces(c(-1, 2), FALSE))
 })

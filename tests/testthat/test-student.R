@@ -1,46 +1,35 @@
-test_that("a mean of replicates has the standard error of a t test, above its floor", {
+test_that("a mean of replicates has the standard error of a t test", {
   values <- c(3.1, 2.7, 3.6, 2.9, 3.3)
-  estimate <- replicate_mean(values, 0)
+  estimate <- replicate_mean(values)
   limit <- function(side) {
     .Call(C_student_limit, list(estimate = estimate, error = 0.05, side = side))
   }
   expect_equal(c(limit(-1), limit(1)), c(t.test(values, conf.level = 0.9)$conf.int))
-  expect_equal(replicate_mean(rep(1, 4), 0.1), list(mean = 1, noise = 0.05, freedom = 3))
-  expect_equal(replicate_mean(1e200 * values, 0)$noise, 1e200 * sd(values) / sqrt(5))
-  for (values in list(1, c(1, Inf), c(1, NaN))) expect_equal(replicate_mean(values, 0)$noise, Inf)
+  expect_equal(replicate_mean(1e200 * values)$noise, 1e200 * sd(values) / sqrt(5))
+  for (values in list(1, c(1, Inf), c(1, NaN))) expect_equal(replicate_mean(values)$noise, Inf)
 })
 
 test_that("a round's interval matches one worked out from printed tables", {
   # The values have mean 100 and standard error 1, and the gaps have 4 and 2 / sqrt(3).
   batches <- lapply(c(97, 101, 101, 101), function(value) {
-    list(value = value, deviation = 10, rows = 100, excess = 0.5, strongest = 0)
+    list(value = value, rows = 100, excess = 0.5)
   })
   tables <- lapply(c(2, 4, 6), function(gap) list(gap = gap, rows = 10))
-  certificate <- round_certificate(tables, batches, factors = 1, share = 0.5)
+  certificate <- round_certificate(tables, batches, share = 0.5, undrawn = 0.25)
   # Each end may be wrong 2.5% of the time: t is 3.1824 at 3 degrees of freedom, 4.3027 at 2.
-  expected <- c(100 - 4 - 0.5 - sqrt(3.1824^2 + 4.3027^2 * 4 / 3), 100 + 3.1824)
+  expected <- c(100 - 4 - 0.5 - sqrt(3.1824^2 + 4.3027^2 * 4 / 3), 100 + 3.1824 + 0.25)
   expect_equal(bounds_at(certificate, 0.9), expected, tolerance = 1e-6)
-})
-
-test_that("replicates that agree still count the noise of one row", {
-  batches <- rep(list(list(value = 5, deviation = 12, rows = 100, excess = 0, strongest = 0.1)), 4)
-  tables <- rep(list(list(gap = 0, rows = 10)), 9)
-  certificate <- round_certificate(tables, batches, factors = 4, share = 1)
-  # Of four parts, the strongest has at least half of the deviation.
-  expect_equal(certificate$value$noise, 6 / 100 / 2)
-  expect_equal(certificate$gap$noise, 6 / 10 / 3)
-  expect_equal(round_certificate(tables, batches, 400, 1)$gap$noise, 1.2 / 10 / 3)
 })
 
 test_that("a round's ends never cross, nor come nearer than their noise", {
   set.seed(1)
   for (case in 1:50) {
     batches <- lapply(rnorm(6), function(value) {
-      list(value = value, deviation = 0, rows = 9, excess = 0, strongest = 0)
+      list(value = value, rows = 9, excess = 0)
     })
     tables <- lapply(rnorm(4, -3), function(gap) list(gap = gap, rows = 3))
     level <- runif(1)
-    bounds <- bounds_at(round_certificate(tables, batches, 1, 1), level)
+    bounds <- bounds_at(round_certificate(tables, batches, 1), level)
     own <- t.test(gather(batches, "value"), conf.level = level)$conf.int
     expect_true(bounds[1] < own[1] && own[2] <= bounds[2])
   }

@@ -37,18 +37,6 @@ size_t table_losses(cost *loss, const double *x, const table *data, double *valu
   return done;
 }
 
-// `weighted` holds each row's probability times its term, less their mean and over their deviation.
-static double correlation(const table *data, const double *entry, const double *weighted) {
-  double mean = 0, variance = 0, covariance = 0;
-  for (size_t k = 0; k < data->rows; k++) mean += table_mass(data, k) * (entry[k] - entry[0]);
-  for (size_t k = 0; k < data->rows; k++) {
-    const double away = entry[k] - entry[0] - mean;
-    variance += table_mass(data, k) * away * away;
-    covariance += weighted[k] * away;
-  }
-  return variance > 0 ? covariance / sqrt(variance) : 0;
-}
-
 loss_score score_losses(const risk *measure, const double *y, const double *loss, const table *data,
                         double ceiling) {
   context *ctx = measure->ctx;
@@ -56,17 +44,10 @@ loss_score score_losses(const risk *measure, const double *y, const double *loss
   double *terms = NEW(ctx, double, count), *work = NEW(ctx, double, count);
   risk_evaluate(measure, y, loss, count, terms, work, NEW(ctx, double, (count * measure->dim)));
   careful_sum mean = {0};
-  for (size_t k = 0; k < count; k++) careful_add(&mean, table_mass(data, k) * terms[k]);
-  loss_score score = {.mean = mean.sum, .greatest = ctx->simd->extremes(terms, count).greatest};
+  double excess = 0;
   for (size_t k = 0; k < count; k++) {
-    score.excess += table_mass(data, k) * greater(terms[k] - ceiling, 0);
-    work[k] = table_mass(data, k) * (terms[k] - mean.sum);
-    score.deviation += work[k] * (terms[k] - mean.sum);
+    careful_add(&mean, table_mass(data, k) * terms[k]);
+    excess += table_mass(data, k) * greater(terms[k] - ceiling, 0);
   }
-  score.deviation = sqrt(score.deviation);
-  if (!(score.deviation > 0)) return score;
-  for (size_t k = 0; k < count; k++) work[k] /= score.deviation;
-  for (size_t e = 0; e < data->dim; e++)
-    score.strongest = greater(score.strongest, fabs(correlation(data, data->columns[e], work)));
-  return score;
+  return (loss_score){mean.sum, ctx->simd->extremes(terms, count).greatest, excess};
 }

@@ -34,12 +34,11 @@ size_t table_losses(cost *loss, const double *x, const table *data, double *valu
 
 // Of the objective's terms F(y, loss).
 typedef struct {
-  double mean, deviation, greatest;
-  double excess;    // their mean excess over a ceiling
-  double strongest; // their largest correlation with one entry of the scenario, in size
+  double mean, greatest;
+  double excess; // their mean excess over a ceiling
 } loss_score;
 
-// `data` has the rows' probabilities. Its `dim` may be 0.
+// Only the rows' count and probabilities are read from `data`.
 loss_score score_losses(const risk *measure, const double *y, const double *loss, const table *data,
                         double ceiling);
 
