@@ -145,3 +145,36 @@ test_that("a cost with noise of its own never gets bounds that cross", {
     expect_identical(fit$converged, fit$upper - fit$lower <= 1e-8 * fit$upper)
   }
 })
+
+test_that("a tail within one scenario is solved as the worst loss is", {
+  set.seed(8)
+  for (trial in 1:8) {
+    data <- regression_table(5, 3)
+    rows <- rbind(rnorm(3), runif(3))
+    unit <- wild_units(3)
+    within <- function(unit) set_polytope(t(t(rows) * unit), c("<=", ">="), c(2, 9), -Inf)
+    optimum <- solve_table(residual_cost(1), within(1), data, risk_worst(), tol = 1e-10)$value
+    thin <- risk_cvar(tail = pick(0.1, 1e-6))
+    fit <- solve_table(residual_cost(1), within(unit), t(t(data) * c(1, unit)), thin)
+    expect_exact(fit, optimum)
+  }
+})
+
+test_that("the huge slope of a thin tail does not lift the lower bound", {
+  for (loss in pi * 1:12) {
+    fit <- solve_table(opaque_linear(), set_box(1, 2), cbind(loss), risk_cvar(tail = 1e-9))
+    expect_lte(max(fit$trace$lower), loss)
+    expect_exact(fit, loss)
+  }
+})
+
+test_that("a point that misses a row in small units gives no upper bound", {
+  # 1e-9 a + 1e9 b >= 1, where the loss is level at the start and rises beyond it.
+  cost <- cost_function(function(x, xi) {
+    used <- sum(c(1e-9, 1e9) * x)
+    list(value = xi + max(used - 0.5, 0), gradient = (0 * xi + (used > 0.5)) %*% c(1e-9, 1e9))
+  })
+  rows <- rbind(c(1e-9, 1e9), c(1e-9, -1e9))
+  set <- set_polytope(rows, c(">=", ">="), c(1, 0.1), 0, c(1e14, 1e-4))
+  expect_exact(solve_table(cost, set, cbind(1:2), start = c(1e8, 0)), 2)
+})

@@ -38,12 +38,13 @@ test_that("no unit of a variable, a row or the money changes the optimum", {
   set.seed(1)
   for (trial in 1:12) {
     case <- random_two_stage(scenarios = 6)
-    weight <- pick(0, 0.5)
-    optimum <- extensive_form(case, 0, 10, weight, 0.3)
+    weight <- c(0, 0.5, 1)[trial %% 3 + 1]
+    tail <- pick(0.3, 0.01)
+    optimum <- extensive_form(case, 0, 10, weight, tail)
     x <- wild_units(4)
     money <- pick(1e-9, 1e9)
     scaled <- rescale_two_stage(case, x, wild_units(7), wild_units(5), money)
-    expect_exact(minimize_risk(two_stage_problem(scaled, 0, 10 / x, weight, 0.3)), optimum / money)
+    expect_exact(minimize_risk(two_stage_problem(scaled, 0, 10 / x, weight, tail)), optimum / money)
   }
 })
 

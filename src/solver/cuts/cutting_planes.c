@@ -2,7 +2,7 @@
 
 #include "kernel/array.h"
 #include "solver/cuts/geometry.h"
-#include "solver/cuts/search.h"
+#include "solver/cuts/units.h"
 
 #include <stdio.h>
 
@@ -14,11 +14,6 @@ enum { IDLE_ROUNDS = 4, MOST_STALLS = 6, PATIENCE = 100, PATIENCE_EACH = 10 };
 enum { MISSES_PER_HALVING = 8, MOST_FEASIBILITY_CUTS = 200 };
 enum { FIRST_GLOBAL_ROUND = 8 };        // earlier models bound little
 static const double FIRST_RADIUS = 0.1; // in the master's units
-// No unit is below this share of its typical size, however narrow the variable or the losses are.
-static const double NARROWEST = 1e-2;
-// A unit within this factor of the right one stays, as a new one costs the master its
-// factorisation.
-static const double UNIT_DRIFT = 4;
 // Shares of the predicted fall: a step that gains less than the first is null, less than the second
 // shrinks the box, and more than the others widens it twice and four times.
 static const double NULL_GAIN = 1e-4, POOR_GAIN = 0.2, GOOD_GAIN = 0.5, FULL_GAIN = 0.95;
@@ -33,44 +28,6 @@ static const double SHORT_ROUND = 0.1;
 // Rounding can stop a search along a ray this far short of what counts as endless.
 static const double STOPPED_SHORT = 1e-9;
 static const double WIDEST_RADIUS = 1e100; // its square is still a number
-
-// A narrow or a steep variable has a smaller unit. Powers of 2 round nothing.
-static void choose_decision_units(search *self) {
-  const problem *task = self->best->task;
-  const set *decisions = task->decisions;
-  const size_t scope = scope_begin(task->ctx);
-  double *factor = NEW(task->ctx, double, task->n), *unit = self->master->unit;
-  affine mean = affine_new(task->ctx, task->size);
-  if (self->outcome == PASS_COMPLETE) linearize_mean(self->table->cuts, &mean);
-  model_balance(self->model, self->table->cuts->groups, mean.size, factor);
-  self->size = decision_size(decisions, self->start, factor);
-  for (size_t j = 0; j < task->n; j++) {
-    const double size = self->size * factor[j];
-    const double wanted =
-        exp2(ilogb(clamp(decisions->upper[j] - decisions->lower[j], NARROWEST * size, size)));
-    if (self->model->count > 0 && wanted < UNIT_DRIFT * unit[j] && UNIT_DRIFT * wanted > unit[j])
-      continue;
-    unit[j] = wanted;
-    self->master->stale = true;
-  }
-  scope_end(task->ctx, scope);
-}
-
-// A threshold may move as far as the losses do when the decision moves by a unit. That changes with
-// the centre, most of all where a penalty ends.
-static void choose_threshold_units(search *self, bool first) {
-  const problem *task = self->best->task;
-  const table_pass *pass = self->table->pass;
-  double *unit = self->master->unit;
-  if (task->risk->dim == 0) return;
-  const extremes loss = task->ctx->simd->extremes(pass->loss, pass->count);
-  double wanted = task->ctx->simd->dot(self->table->cuts->total.size, unit, task->n);
-  wanted = greater(wanted, NARROWEST * (loss.greatest - loss.least) / greater(self->radius, 1));
-  if (wanted == 0) wanted = !first ? unit[task->n] : loss.least != 0 ? fabs(loss.least) : 1;
-  if (!first && wanted < UNIT_DRIFT * unit[task->n] && UNIT_DRIFT * wanted > unit[task->n]) return;
-  fill(unit + task->n, wanted, task->risk->dim);
-  self->master->stale = true;
-}
 
 // Takes the worst violation of each stretch of scenarios.
 static void add_feasibility_cuts(search *self) {
@@ -100,6 +57,7 @@ static void move_center(search *self) {
   self->master->center_is_feasible = true;
   self->value = self->table->value;
   self->rounding = self->table->cuts->total.rounding;
+  units_note_center(self);
   self->null_steps = self->rises = self->misses = self->stalls = 0;
 }
 
@@ -168,8 +126,8 @@ static void learn_from_pass(search *self, bool takes_stock) {
   if (in_set && first) move_center(self);
   if (in_set && !first) judge_step(self);
   size_t added = search_add_cuts(self, table->point, table->cuts->shares);
-  if (first) choose_decision_units(self);
-  if (first || self->null_steps == 0) choose_threshold_units(self, first);
+  if (first) units_choose(self);
+  if (!first && self->null_steps == 0) units_follow_center(self);
   if (!first && task->risk->dim > 0) {
     linearize(table->cuts, self->trial);
     added += search_add_cuts(self, self->trial, table->cuts->shares);
@@ -231,13 +189,14 @@ static search search_new(probe *table, const double *start) {
                  .radius = FIRST_RADIUS,
                  .trial = new_copy(ctx, first, task->size),
                  .gradient = NEW(ctx, double, task->size),
+                 .steepness = NEW(ctx, double, task->n),
                  .start = first};
   self.master = master_new(self.model);
   self.lower = new_copy(ctx, self.model->shape.lower, task->size);
   self.upper = new_copy(ctx, self.model->shape.upper, task->size);
   copy(self.lower, task->decisions->lower, task->n);
   copy(self.upper, task->decisions->upper, task->n);
-  choose_decision_units(&self);
+  units_choose(&self);
   return self;
 }
 
@@ -262,7 +221,7 @@ static bool run_round(search *self, size_t round) {
   if (isfinite(self->value))
     self->master->stale |=
         model_flatten(self->model, self->master->unit, STEEPEST * exp2((double)self->null_steps));
-  if (takes_stock) choose_decision_units(self);
+  if (takes_stock || self->stalls > 0) units_choose(self);
   if (takes_stock && round >= FIRST_GLOBAL_ROUND) search_bound_globally(self);
   return search_propose(self);
 }

@@ -19,6 +19,7 @@ probe *probe_new(incumbent *best) {
                   .pass = pass,
                   .cuts = linearization_new(pass, plan_for(task).cut_groups),
                   .point = NEW(ctx, double, task->size),
+                  .steepness = NEW(ctx, double, task->n),
                   .mean_loss = -INFINITY,
                   .threshold_lower = NEW(ctx, double, task->risk->dim),
                   .threshold_upper = NEW(ctx, double, task->risk->dim)};
@@ -65,19 +66,19 @@ static double choose_thresholds(const probe *self, const double *loss, const dou
   return lesser(as_given, value);
 }
 
-// The size against which a row's breach is measured: that of its terms, or if they all but vanish,
-// the least that one of them must have to weigh as much as the objective.
-static double row_size(const probe *self, entries row) {
-  const affine *cut = &self->cuts->total;
+// The size against which a row's breach of `side` is measured: that of its terms. At a side of 0
+// they may all but vanish, and then it is the least that one of them must have to weigh as much as
+// the objective.
+static double row_size(const probe *self, entries row, double side) {
+  const double own = entries_dot_size(row, self->point);
   double weighty = INFINITY;
-  for (size_t e = 0; e < row.count; e++)
-    if (row.value[e] != 0 && cut->size[row.index[e]] > 0)
-      weighty = lesser(weighty, fabs(row.value[e]) / cut->size[row.index[e]]);
+  for (size_t e = 0; side == 0 && e < row.count; e++)
+    if (row.value[e] != 0 && self->steepness[row.index[e]] > 0)
+      weighty = lesser(weighty, fabs(row.value[e]) / self->steepness[row.index[e]]);
+  if (isinf(weighty)) return own;
   const double normwise =
       largest_size(row.value, row.count) * largest_size(self->point, self->best->task->n);
-  return greater(entries_dot_size(row, self->point),
-                 isinf(weighty) ? normwise
-                                : lesser(normwise, weighty * cut->rounding / SUM_ROUNDING));
+  return greater(own, lesser(normwise, weighty * self->cuts->total.rounding / SUM_ROUNDING));
 }
 
 // What the breaches of the set's rows gain at the rows' prices, or Inf if one is not mere rounding.
@@ -87,9 +88,9 @@ static double priced_breach(const probe *self) {
   for (size_t i = 0; i < shape->rows.rows; i++) {
     const entries row = sparse_row(&shape->rows, i);
     const double activity = entries_dot(row, self->point);
-    const double breach =
-        fabs(activity - clamp(activity, shape->row_lower[i], shape->row_upper[i]));
-    if (breach > 0 && breach > FEASIBLE * row_size(self, row)) return INFINITY;
+    const double side = clamp(activity, shape->row_lower[i], shape->row_upper[i]);
+    const double breach = fabs(activity - side);
+    if (breach > 0 && breach > FEASIBLE * row_size(self, row, side)) return INFINITY;
     total += fabs(self->best->multipliers[i]) * breach;
   }
   return total;
@@ -107,13 +108,33 @@ static void offer_upper_ends(probe *self, double rounding) {
   scope_end(ctx, scope);
 }
 
+// The cut gives no weight to a loss that sits on a threshold, though it may be the whole tail.
+// Returns the size of the terms that this adds to the objective's.
+static double measure_steepness(probe *self) {
+  const table_pass *pass = self->pass;
+  const size_t n = pass->task->n;
+  const double *of_cut = self->cuts->total.size;
+  copy(self->steepness, of_cut, n);
+  for (const double *y = self->point + n; y < self->point + pass->task->size; y++) {
+    size_t nearest = 0;
+    for (size_t k = 1; k < pass->count; k++)
+      if (fabs(pass->loss[k] - *y) < fabs(pass->loss[nearest] - *y)) nearest = k;
+    for (size_t j = 0; j < n; j++)
+      self->steepness[j] =
+          greater(self->steepness[j], fabs(pass->factor[nearest] * pass->direction[nearest][j]));
+  }
+  double terms = 0;
+  for (size_t j = 0; j < n; j++) terms += (self->steepness[j] - of_cut[j]) * fabs(self->point[j]);
+  return terms;
+}
+
 bool probe_offer(probe *self, const double *w) {
   const problem *task = self->best->task;
   const table_pass *pass = self->pass;
   self->value = choose_thresholds(self, pass->loss, w, self->point);
   linearize(self->cuts, self->point);
-  const double rounding =
-      self->cuts->total.rounding + SUM_ROUNDING * problem_ridge(task, self->point, NULL);
+  const double terms = measure_steepness(self) + problem_ridge(task, self->point, NULL);
+  const double rounding = self->cuts->total.rounding + SUM_ROUNDING * terms;
   if (!isfinite(self->value + rounding))
     fail(task->ctx, "The objective is too large to compute. Rescale the data.");
   const double breach = priced_breach(self);
@@ -125,11 +146,20 @@ bool probe_offer(probe *self, const double *w) {
   return true;
 }
 
+// Of the risk at a constant loss. In a thin tail, its pieces are differences of huge terms.
+static double rounding_at(const risk *measure, double loss) {
+  const double least = risk_least(measure, loss);
+  return SUM_ROUNDING *
+         (fabs(least) + fabs(measure->constant) + risk_slopes(measure).high * fabs(loss));
+}
+
 void probe_narrow(const probe *self, double *lower, double *upper) {
   const risk *measure = self->best->task->risk;
   copy(lower, self->threshold_lower, measure->dim);
   copy(upper, self->threshold_upper, measure->dim);
-  if (measure->piecewise) risk_narrow(measure, self->mean_loss, self->best->upper, lower, upper);
+  if (!measure->piecewise || isinf(self->mean_loss)) return;
+  const double cap = self->best->upper + rounding_at(measure, self->mean_loss);
+  risk_narrow(measure, self->mean_loss, cap, lower, upper);
 }
 
 static certain least_over_decisions(const problem *task, affine cut, const double *center,
@@ -164,9 +194,9 @@ static void raise_by_mean(probe *self) {
   scope_end(task->ctx, scope);
   if (!(mean.value > self->mean_loss)) return;
   self->mean_loss = mean.value;
-  const double least = risk_least(task->risk, mean.value);
-  const double rounding = SUM_ROUNDING * (fabs(least) + fabs(task->risk->constant));
-  incumbent_raise(self->best, least - rounding, rounding + mean.rounding);
+  const double rounding = rounding_at(task->risk, mean.value);
+  incumbent_raise(self->best, risk_least(task->risk, mean.value) - rounding,
+                  rounding + mean.rounding);
 }
 
 void probe_raise(probe *self) {

@@ -14,7 +14,8 @@ typedef struct {
   // From probe_offer(): the decision with the thresholds that suit it, and the objective there.
   // That is the lower end, if the cost gives intervals.
   double *point, value;
-  double mean_loss;                          // at most the mean loss of any decision
+  double *steepness; // the size of the losses' slopes in each variable, as the risk weighs them
+  double mean_loss;  // at most the mean loss of any decision
   double *threshold_lower, *threshold_upper; // a box that holds optimal thresholds
 } probe;
 

@@ -15,7 +15,9 @@ typedef struct {
   double value;             // at the centre; Inf until a feasible point is found
   double rounding;          // of that value
   double predicted;         // the fall from there that the last master problem promised
-  double radius, size;      // of the box in the master's units, and of a typical unit
+  double radius;            // of the box, in the master's units
+  double *steepness;        // of the losses that matter at the centre, along each variable
+  extremes losses;          // at the centre
   double *trial, *gradient; // like the next three, task->size numbers; the second is work space
   const double *start;
   double *lower, *upper;                    // as master_bound() takes them

@@ -20,6 +20,29 @@ typedef struct {
   careful_sum intercept, *slope;
 } sweeper;
 
+// Row by row, as the rows of one block may cancel.
+static void add_sizes(sweeper *self, const double *w, size_t count) {
+  const problem *task = self->table->best->task;
+  const answers *last = &task->last;
+  const size_t n = task->n, dim = task->risk->dim;
+  for (size_t k = 0; k < count; k++) {
+    const double mass = self->mass[k] / (double)self->table->pass->count;
+    const double weight = mass * last->slope[k] * last->cost.factor[k];
+    double terms = mass * (fabs(last->value[k]) + fabs(last->slope[k] * last->cost.value[k]));
+    for (size_t j = 0; j < (weight != 0 ? n : 0); j++) {
+      const double size = fabs(weight * last->cost.direction[k][j]);
+      self->size[j] += size;
+      terms += size * fabs(w[j]);
+    }
+    for (size_t d = 0; d < dim; d++) {
+      const double size = fabs(mass * last->tilt[k * dim + d]);
+      self->size[n + d] += size;
+      terms += size * fabs(w[n + d]);
+    }
+    self->terms += terms;
+  }
+}
+
 static void visit(sweeper *self, const size_t *order, size_t count) {
   incumbent *best = self->table->best;
   const table_pass *pass = self->table->pass;
@@ -35,13 +58,8 @@ static void visit(sweeper *self, const size_t *order, size_t count) {
   problem_add_gradient(task, 1 / rows, self->mass, self->gradient);
   careful_add(&self->intercept, simd->dot(self->mass, task->last.value, count) / rows -
                                     simd->dot(self->gradient, w, task->size));
-  for (size_t k = 0; k < count; k++)
-    self->terms += self->mass[k] * fabs(task->last.value[k]) / rows;
-  for (size_t j = 0; j < task->size; j++) {
-    careful_add(self->slope + j, self->gradient[j]);
-    self->size[j] += fabs(self->gradient[j]);
-    self->terms += fabs(self->gradient[j] * w[j]);
-  }
+  for (size_t j = 0; j < task->size; j++) careful_add(self->slope + j, self->gradient[j]);
+  add_sizes(self, w, count);
   simd->add_scaled(self->point, (double)count / rows, w, task->size);
   descent_step(self->walker, self->mass);
   best->samples += (double)count;
