@@ -41,24 +41,41 @@ seconds_for_each <- function(jobs, seconds) {
 # `shared` holds a `problem`. All the results come back, or none. The streams are ours, because
 # those of future.apply overlap from one call to the next under L'Ecuyer's generator.
 spread_over_workers <- function(jobs, work, shared) {
-  needs <- needs_of_callbacks(shared$problem)
   states <- .Call(C_generator_states, list(seed = stream_seed(), count = length(jobs)))
-  done <- tryCatch(
-    keeping_generator(future.apply::future_lapply(Map(list, job = jobs, state = states), run_job,
-      work, shared,
+  tasks <- Map(list, job = jobs, state = states)
+  # In its newer versions, even a sequential future turns an interrupt into an error.
+  done <- if (inherits(future::plan(), "sequential")) {
+    lapply(tasks, run_job, work, shared)
+  } else {
+    run_in_futures(tasks, work, shared)
+  }
+  check_jobs_differ(Filter(length, lapply(done, `[[`, "opening")))
+  lapply(done, `[[`, "result")
+}
+
+run_in_futures <- function(tasks, work, shared) {
+  needs <- needs_of_callbacks(shared$problem)
+  tryCatch(
+    without_notice_of_error(keeping_generator(future.apply::future_lapply(
+      tasks, run_job, work, shared,
       future.seed = NULL, future.globals = needs$globals,
       future.packages = union("smdrisk", needs$packages)
-    )),
+    ))),
     FutureError = function(error) {
       abort(
-        "A worker failed or was lost, so no bounds were made: those from the other workers alone ",
-        "could be biased. Set the plan again with future::plan(), and repeat the call. The cause: ",
-        conditionMessage(error)
+        "A worker failed or was lost, or the call was interrupted, so no bounds were made: those ",
+        "from the other workers alone could be biased. Set the plan again with future::plan(), ",
+        "and repeat the call. The cause: ", conditionMessage(error)
       )
     }
   )
-  check_jobs_differ(Filter(length, lapply(done, `[[`, "opening")))
-  lapply(done, `[[`, "result")
+}
+
+# Newer versions of future.apply warn of each error before they pass it on.
+without_notice_of_error <- function(code) {
+  withCallingHandlers(code, warning = function(cause) {
+    if (grepl("Canceling all iterations", conditionMessage(cause))) invokeRestart("muffleWarning")
+  })
 }
 
 # The job's `result`, and the `opening` rows from a sampler written in R.

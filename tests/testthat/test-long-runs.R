@@ -5,7 +5,7 @@ local_runner <- function(frame = parent.frame()) {
     source(file)
     assign("runs", long_runs(), globalenv())
     # Loading a package takes time that a run would count as its own.
-    invisible(loadNamespace("future.apply"))
+    invisible(loadNamespace("future"))
   }, list(normalizePath(test_path("helper-long-runs.R"))))
   session
 }
@@ -57,7 +57,7 @@ test_that("GLPK's memory is released after an interrupt, and its failure is an R
 
 test_that("every solve obeys max_time, and warns", {
   skip_on_cran()
-  loadNamespace("future.apply")
+  loadNamespace("future")
   solves <- long_solves()
   for (name in names(solves)) {
     used <- system.time(
