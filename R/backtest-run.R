@@ -1,27 +1,4 @@
-# Calling a strategy at each rebalancing, and keeping the accounts.
-
-# A function of `past` and `current`, which gives the strategy what it has room for.
-strategy_caller <- function(strategy, ...) {
-  arguments <- names(formals(args(strategy)))
-  # Some of our own portfolio functions take it among their `...`.
-  by_name <- "current" %in% arguments || identical(environment(strategy), topenv())
-  if ("current" %in% ...names()) {
-    abort("`current` is given to the strategy by the backtest, and cannot be among `...`.")
-  }
-  if (by_name) {
-    uncapped <- list(...)[setdiff(seq_len(...length()), which(...names() == "max_turnover"))]
-    return(function(past, current) {
-      if (!is.null(current)) {
-        return(strategy(past, current = current, ...))
-      }
-      do.call(strategy, c(list(quote(past), current = NULL), uncapped))
-    })
-  }
-  if (length(setdiff(arguments, c("...", ...names()))) < 2) {
-    return(function(past, current) strategy(past, ...))
-  }
-  function(past, current) strategy(past, current, ...)
-}
+# Running through the rebalancings, and keeping the accounts.
 
 # The columns that have a return in each row of the window before `row`.
 offered_assets <- function(market, window, row) {
@@ -29,51 +6,6 @@ offered_assets <- function(market, window, row) {
     return(seq_along(market$assets))
   }
   which(market$streaks[row - 1, ] >= window)
-}
-
-# What the strategy makes of the rows before `row`. It gets copies, which this frame keeps as they
-# are, so even a strategy that looks at them only later sees nothing later.
-ask_strategy <- function(market, rules, choose, row, offered, held) {
-  if (length(offered) == 0) abort("No asset has a return in every row of the window.")
-  length <- if (rules$growing) min(row - 1, market$streaks[row - 1, offered]) else rules$window
-  assets <- market$assets[offered]
-  past <- .Call(C_backtest_window, list(
-    data = market$data, first = row - length, last = row - 1, columns = offered, assets = assets,
-    labels = market$labels
-  ))
-  current <- held[offered]
-  if (!is.null(current)) names(current) <- assets
-  choose(past, current)
-}
-
-# A weight for each asset of the market.
-chosen_weights <- function(answer, market, row, offered) {
-  weights <- numeric(length(market$assets))
-  assets <- market$assets[offered]
-  fitted <- inherits(answer, "smdrisk_fit")
-  if (fitted) answer <- answer[["solution"]]
-  if (is.double(answer) && identical(names(answer), assets) && all(is.finite(answer))) {
-    weights[offered] <- answer
-    return(weights)
-  }
-  if (fitted && !any(names(answer) %in% market$assets)) answer <- unname(answer)
-  if (!is_for_all_assets(answer, market$assets, assets)) {
-    return(replace(weights, offered, by_asset(answer, "strategy()", assets, default = 0)))
-  }
-  weights <- by_asset(answer, "strategy()", market$assets, default = 0)
-  absent <- which(weights != 0 & market$streaks[row - 1, ] == 0)
-  if (length(absent) > 0) {
-    abort("The strategy chose ", listed(quoted(market$assets[absent])), ", which has no price.")
-  }
-  weights
-}
-
-# Fixed weights may take no notice of which assets were `offered`.
-is_for_all_assets <- function(answer, all, offered) {
-  if (length(all) == length(offered)) {
-    return(FALSE)
-  }
-  if (is.null(names(answer))) length(answer) == length(all) else !all(names(answer) %in% offered)
 }
 
 # Gives the `targets`, with a column for each rebalancing that is NA if there was no trade, the
@@ -160,7 +92,11 @@ new_backtest <- function(market, rules, run) {
   problems$date <- market$labels[problems$row]
   if (sum(problems$kind == "error") == length(rules$starts)) {
     common <- problems$message[problems$kind == "error" & !startsWith(problems$message, "No asset")]
-    abort("`strategy` failed in every window. At first: ", c(common, problems$message)[1])
+    first <- c(common, problems$message)[1]
+    abort(
+      "`strategy` failed in every window. At first: ", first,
+      if (grepl("`current`", first)) " Until the first purchase, `current` is NULL."
+    )
   }
   timeline <- market$timeline
   timeline$times <- timeline$times[rows]

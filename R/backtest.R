@@ -9,8 +9,11 @@
 #' It is called as `strategy(past, current, ...)`. `past` is a matrix of the last `window` rows,
 #' with any dates as row names. `current` holds the weights that its columns have drifted to, and is
 #' `NULL` until there are any. If the function has an argument named `current`, it is given by that
-#' name, so [min_risk_portfolio()] and its kin are strategies as they stand. A `max_turnover` among
-#' `...` does not apply to the first purchase.
+#' name, so [min_risk_portfolio()] and its kin are strategies as they stand. For them, a
+#' `max_turnover` among `...` does not apply to the first purchase, and bounds and groups speak of
+#' all the assets, whether or not a window has them. During a backtest, [min_risk_portfolio()]
+#' starts from its last solution, which is faster. If several portfolios tie, that may decide which
+#' one it finds.
 #'
 #' It returns a fit, or weights: one for each column of `past`, or by name, with 0 for the others.
 #' `NULL` means no trade. What is not invested is cash, which earns and costs nothing.
@@ -24,7 +27,7 @@
 #' offered one window after it enters, or after a gap. While an asset that is held has no return,
 #' its price is taken to stand still, and it is sold at that price at the next rebalancing: put any
 #' loss from a delisting into its last return. A growing window starts at the first row from which
-#' all of its assets have returns.
+#' all of its assets have returns. A row in which no asset has a return is left out.
 #'
 #' @param returns A [table][scenario_data] of simple returns, which may have missing values. Rows
 #'   with dates are put in order. Others are taken to run from oldest to newest.
@@ -61,7 +64,7 @@ backtest_portfolio <- function(returns, strategy = min_risk_portfolio, window, e
   )
   rules$starts <- rebalancing_rows(every, rules$window, market)
   if (!is.null(tail)) tail <- check_number(tail, "tail", 0, 1, open = TRUE)
-  choose <- strategy_caller(strategy, ...)
+  choose <- strategy_caller(strategy, market$assets, ...)
   run <- remembering_solves(run_strategy(market, rules, choose, check_flag(progress, "progress")))
   rules$tail <- tail %||% run$tail
   result <- new_backtest(market, rules, run)
@@ -79,19 +82,30 @@ read_market <- function(returns) {
   if (!table$as_is) warn_of_doubtful_values(summary, "returns", "returns")
   warn_if_not_returns(summary, "returns")
   rows <- oldest_first(table, "returns")
+  if (max(summary$count) < length(rows)) rows <- open_rows(table$data, rows)
   data <- unname(table$data[rows, , drop = FALSE])
   labels <- row_labels(table)[rows]
   about <- list(dates = table$dates[rows] %||% labels, tsp = attr(returns, "tsp"))
+  count <- if (is.null(about$tsp)) nrow(data) else nrow(table$data)
   market <- list(
     data = data, assets = asset_names(list(names = colnames(table$data), dim = ncol(data))),
-    labels = labels, timeline = timeline_of(list(kind = "table", count = nrow(data)), about)
+    labels = labels, timeline = timeline_of(list(kind = "table", count = count), about)
   )
+  if (!is.null(about$tsp)) market$timeline$times <- market$timeline$times[rows]
   if (anyNA(data)) {
     streak <- function(gaps) seq_along(gaps) - cummax(seq_along(gaps) * gaps)
     market$streaks <- matrix(apply(is.na(data), 2, streak), nrow(data))
     market$data[is.na(data)] <- 0
   }
   market
+}
+
+# A row without any return is a holiday, or the first of a table of differences.
+open_rows <- function(data, rows) {
+  closed <- rowSums(!is.na(data))[rows] == 0
+  if (all(closed)) abort("`returns` has only missing values.")
+  if (any(closed)) inform("Left out ", counted(sum(closed), "row"), " without any return.")
+  rows[!closed]
 }
 
 check_window <- function(window, market) {

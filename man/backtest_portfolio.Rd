@@ -53,8 +53,11 @@ next. Equal weights are run beside it, on the same dates and with the same costs
 It is called as \code{strategy(past, current, ...)}. \code{past} is a matrix of the last \code{window} rows,
 with any dates as row names. \code{current} holds the weights that its columns have drifted to, and is
 \code{NULL} until there are any. If the function has an argument named \code{current}, it is given by that
-name, so \code{\link[=min_risk_portfolio]{min_risk_portfolio()}} and its kin are strategies as they stand. A \code{max_turnover} among
-\code{...} does not apply to the first purchase.
+name, so \code{\link[=min_risk_portfolio]{min_risk_portfolio()}} and its kin are strategies as they stand. For them, a
+\code{max_turnover} among \code{...} does not apply to the first purchase, and bounds and groups speak of
+all the assets, whether or not a window has them. During a backtest, \code{\link[=min_risk_portfolio]{min_risk_portfolio()}}
+starts from its last solution, which is faster. If several portfolios tie, that may decide which
+one it finds.
 
 It returns a fit, or weights: one for each column of \code{past}, or by name, with 0 for the others.
 \code{NULL} means no trade. What is not invested is cash, which earns and costs nothing.
@@ -68,7 +71,7 @@ in \code{problems}, and reported once at the end. If it never succeeds, its firs
 offered one window after it enters, or after a gap. While an asset that is held has no return,
 its price is taken to stand still, and it is sold at that price at the next rebalancing: put any
 loss from a delisting into its last return. A growing window starts at the first row from which
-all of its assets have returns.
+all of its assets have returns. A row in which no asset has a return is left out.
 }
 
 \examples{

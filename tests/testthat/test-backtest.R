@@ -89,6 +89,31 @@ test_that("assets are offered a window after they enter, and sold when they leav
   expect_message(expect_caution(backtest_portfolio(gaps, fixed, 10, 10), "\"A\", which has no"))
 })
 
+test_that("limits speak of all the assets, though a window lacks some", {
+  late <- replace(R, cbind(1:25, 1), NA)
+  groups <- list(
+    first = list(assets = c("A", "B"), lower = 0.5), new = list(assets = 1, upper = 0.2)
+  )
+  test <- backtest_portfolio(late, min_risk_portfolio, 25, 30,
+    upper = c(A = 0.3, D = 0.1), lower = c(0.05, 0, 0.3, 0), groups = groups
+  )
+  without <- min_risk_portfolio(R[1:25, -1], lower = c(0.5, 0.3, 0), upper = c(1, 1, 0.1))
+  expect_equal(test$weights[1, ], c(A = 0, coef(without)))
+  with <- min_risk_portfolio(R[31:55, ],
+    upper = c(A = 0.2, D = 0.1), lower = c(0.05, 0, 0.3, 0), groups = groups[1]
+  )
+  expect_equal(test$weights[31, ], coef(with))
+})
+
+test_that("a row without any return is a holiday", {
+  for (returns in list(dated, ts(R, 2000, frequency = 12))) {
+    closed <- replace(returns, row(R) %in% c(1, 30), NA)
+    expect_message(test <- backtest_portfolio(closed, fixed, 10), "2 rows without any")
+    expect_equal(unname(test$returns), rowMeans(R[-c(1:11, 30), 1:2]))
+    expect_equal(tidy(test)$date, (if (is.ts(returns)) time(returns) else days)[-c(1:11, 30)])
+  }
+})
+
 test_that("a window that fails keeps the weights, and is reported", {
   answers <- expression(stop("first"), c(1, 0, 0, 0), stop("third"), c(Z = 1), c(NA, 1, 0, 0), {
     warning("hm")
@@ -168,7 +193,8 @@ test_that("bad arguments are refused by name", {
   }
   expect_refusal(backtest_portfolio(R, fixed), "`window` is missing")
   expect_refusal(backtest_portfolio("returns.csv", fixed, 10), "read_returns")
-  expect_refusal(backtest_portfolio(replace(R, row(R) %% 9 == 0, NA), fixed, 10), "the most is 8")
+  gaps <- replace(R, (row(R) + col(R)) %% 9 == 0, NA)
+  expect_refusal(backtest_portfolio(gaps, fixed, 10), "the most is 8")
   expect_caution(backtest_portfolio(R, fixed, 10, costs = 0.25), "write 0.001")
   expect_caution(backtest_portfolio(R, function(past) rep(25, 4), 69), "sum to 100")
 })
