@@ -62,12 +62,17 @@ date_frequency <- function(times) {
     return(as.list(frequencies[(kind + 1) / 2, c("name", "per_year")]))
   }
   days <- rle(floor(times / 86400))
-  # Day 2 was a Saturday. Two days in seven are 29%, and a week from Sunday to Thursday has 20%.
-  open_days <- if (mean(days$values %% 7 %in% 2:3) > 0.24) 365 else 252
+  open_days <- if (includes_weekends(days$values)) 365 else 252
   if (kind == 1) {
     return(list(name = "daily", per_year = open_days))
   }
   list(name = "intraday", per_year = open_days * as.double(stats::median(days$lengths)))
+}
+
+# Five days a week are 1.4 apart on average, whichever they are. Days 2 and 3 were a weekend.
+includes_weekends <- function(days) {
+  steps <- diff(days)
+  all(2:3 %in% (days %% 7)) && isTRUE(mean(steps[steps < 7]) < 1.1)
 }
 
 as_time <- function(times) {
@@ -101,6 +106,26 @@ compact_times <- function(x) {
   text <- sub("^(\\d{8})(\\d\\d)(\\d\\d)$", "\\1 \\2:\\3", sprintf("%.0f", distinct))
   text <- sub("^(\\d{8})(\\d\\d)(\\d\\d)(\\d\\d)$", "\\1 \\2:\\3:\\4", text)
   if (holds_dates(text)) date_times(text)[match(x, distinct)]
+}
+
+# Text for dates that end in their year, and so do not rise: 31012024, 1312024 or 1.2024. If they
+# are `known` to be dates, also for 240131. Else NULL.
+packed_dates <- function(x, known = FALSE) {
+  distinct <- unique(x)
+  end_in_years <- function(digits) all(digits %% 1e4 >= 1900, digits %% 1e4 <= 2100)
+  parted <- function(format) sub("(..)(..)", "\\1/\\2/", sprintf(format, distinct))
+  text <- if (length(distinct) < 2 || max(abs(x)) >= 32e6) {
+    NULL
+  } else if (all(x > 1, x < 13)) {
+    if (all(is_near_whole(1e4 * x, 1e-6), end_in_years(round(1e4 * x)))) {
+      chartr(".", "/", sprintf("%.4f", distinct))
+    }
+  } else if (all(is_whole(x), x > 1e6, end_in_years(x))) {
+    parted("%08.0f")
+  } else if (all(known, is_whole(x), x > 1e4, x < 1e6) && is.null(numeric_times(x))) {
+    parted("%06.0f")
+  }
+  if (holds_dates(text)) text[match(x, distinct)]
 }
 
 # Each counts `seconds` at a time, from `zero` in 1970. The latest number is at least `reach`.

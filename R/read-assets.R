@@ -1,13 +1,13 @@
 # From a block to a matrix of `data` as it is written, with a row for each of its `times` in order.
-# The result also says which columns had percent `signs`, which are `said` to be in percent, and
-# whether they are `priced`, and carries the `notes`, `doubts` and what was `dropped`.
+# The result also says which columns had percent `signs`, how many `parts` of each are said to
+# make 1, and whether they are `priced`. It carries the `notes`, `doubts` and what was `dropped`.
 
 read_block <- function(block, wanted) {
   remarks <- is_named(block$names, "^(remarks?|notes?|comments?|bemerkung(en)?)$")
   block$numeric <- block$numeric & !remarks
   check_widths(block, wanted)
   block$mark <- block$mark %||% decimal_mark_of(block, wanted)
-  block <- without_undated_rows(find_dates(block, wanted), wanted)
+  block <- without_undated_rows(find_dates(without_events(block), wanted), wanted)
   if (!is.null(block$dates)) block <- with_stamps(block, wanted)
   symbols <- find_symbols(block)
   chosen <- choose_values(block, symbols, wanted)
@@ -18,15 +18,41 @@ read_block <- function(block, wanted) {
   if (!is.null(labels)) rownames(found$data) <- block$columns[[labels]]
   spread <- function(flags) rep_len(flags, ncol(found$data))
   used <- c(chosen$columns, chosen$fields, symbols$column, labels)
-  c(found[c("data", "times")], list(
-    signs = spread(gather(read, "signs")), said = spread(block$percent[chosen$columns]),
+  found <- c(found[c("data", "times")], list(
+    signs = spread(gather(read, "signs")), parts = spread(block$parts[chosen$columns]),
     priced = all(block$quotes$field[chosen$columns] %in% price_fields(wanted)),
     notes = c(
       chosen$note, symbols$note, found$note, block$mark$note, encoding_note(block, found$data)
     ),
-    doubts = c(block$doubts, unsure_doubt(block, chosen$columns, wanted)),
+    doubts = c(
+      block$doubts, unsure_doubt(block, chosen$columns, wanted),
+      log_doubt(block, chosen$columns, wanted)
+    ),
     dropped = c(describe_dropped(block, used), found$dropped)
   ))
+  with_months_stacked(found, wanted)
+}
+
+# Among a page of quotes, a row such as "0.24 Dividend" has a date and nothing else to read.
+without_events <- function(block) {
+  first <- block$columns[block$numeric][1][[1]]
+  if (sum(block$numeric) < 2 || !is.character(first)) {
+    return(block)
+  }
+  without_rows(block, which(is_named(first, "^[0-9.,:/]+ (dividend|stock split)s?$")))
+}
+
+file_stem <- function(wanted) {
+  sub("([.][[:alnum:]]{2,4})+$", "", wanted$file)
+}
+
+log_doubt <- function(block, columns, wanted) {
+  if (any(block$logs[columns]) && !isTRUE(wanted$prices)) {
+    paste0(
+      "The header of ", quoted(wanted$file), " speaks of log returns, which were not converted. ",
+      "Portfolios need simple returns: apply expm1() to the result."
+    )
+  }
 }
 
 # "High" and "Low" may as well be portfolios, unless one is asked for as a field.
@@ -70,7 +96,7 @@ choose_values <- function(block, symbols, wanted) {
   }
   picked <- pick_field(block, values, quotes, long, wanted)
   assets <- quotes$asset[picked]
-  assets[!nzchar(assets)] <- sub("([.][[:alnum:]]{2,4})+$", "", wanted$file)
+  assets[!nzchar(assets)] <- file_stem(wanted)
   field <- quotes$field[picked[1]]
   what <- if (field %in% c(NA, "other")) column_label(block, values[picked[1]])
   list(

@@ -1,7 +1,7 @@
 # Finding the tables in a grid. Each is a block, with:
 # - `columns`, a list of its cells, and the `lines` that they are on;
 # - which columns are `numeric`, and which are `dated`, that is, hold dates as text;
-# - the `names`, `quotes`, `percent` and `title` that read_header() finds;
+# - the `names`, `quotes`, `parts` and `title` that read_header() finds;
 # - the `skipped` lines around and within it, its decimal `mark`, and its `sep` or `sheet`.
 
 # Counts the cells of one kind in each row or column.
@@ -122,7 +122,8 @@ block_of <- function(grid, rows, span, wanted) {
   # Words such as "suspended" may outnumber an asset's returns, but they repeat.
   for (j in which(block$numeric & counts$text > 0)) {
     distinct <- function(kind) length(unique(block$columns[[j]][kinds[, j] == cell_kind[[kind]]]))
-    block$numeric[j] <- distinct("number") > distinct("text") || counts$number[j] > counts$text[j]
+    block$numeric[j] <- distinct("number") > min(distinct("text"), 2 + distinct("text") / 2) ||
+      counts$number[j] > counts$text[j]
   }
   filled <- span[in_rows(grid$kinds[span, , drop = FALSE], "blank") < ncol(kinds)]
   header <- read_header(grid, filled[filled < rows[1]], block)
@@ -157,7 +158,7 @@ place_of <- function(block, lines, last = "and") {
   lines <- unique(lines)
   noun <- if (isTRUE(block$turned)) "column" else if (is.null(block$sheet)) "line" else "row"
   paste0(
-    noun, if (length(lines) > 1) "s", " ", listed(whole_number(lines), last),
+    noun, if (length(lines) > 1) "s", " ", listed(sprintf("%.0f", lines), last),
     if (!is.null(block$sheet)) paste(" of sheet", quoted(block$sheet))
   )
 }

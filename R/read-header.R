@@ -1,9 +1,12 @@
 # The names of a table's columns, from the rows above it.
 
-percent_pattern <- "%|(^|[^a-z])(per ?cent(age)?s?|pct|prozent)($|[^a-z])"
+# "60% Equity", PCT and BP are assets.
+percent_pattern <- "(?<![0-9])%|(?!^(?-i:PCT)$)(^|[^a-z])(per ?cent(age)?s?|pct|prozent)($|[^a-z])"
+basis_point_pattern <- "(?-i:^bps$|[[(]bps?[])])|(^|[^a-z])in bps?($|[^a-z])|basis points"
+log_pattern <- "(^|[^a-z])(log(arithmic)?[-_. ]?ret|continuously compounded)"
 
 is_unit <- function(text) {
-  words <- "per ?cent|pct|decimal|fraction|points?|pts|bps?|units?|shares"
+  words <- "per ?cent|pct|decimal|fraction|points?|pts|bps?|basis points|units?|shares"
   is_missing_mark(text) | grepl(paste0("^(in )?(", currencies, ")$"), text, perl = TRUE) |
     is_named(text, paste0("^([[(].*[])]|(in )?%.*|(in )?(", words, "))$"))
 }
@@ -14,8 +17,9 @@ filled_right <- function(text) {
 }
 
 # `above` are the rows of the grid since the last table. Gives the `names`, the `quotes` as
-# split_quote_names() does, which columns are said to be in `percent`, the `title`, the `rows` that
-# were used and their `header_lines`, and how many `named_fields` the line of names has.
+# split_quote_names() does, how many `parts` of each column are said to make 1 (100 for percent),
+# whether it speaks of `logs`, the `title`, the `rows` that were used and their `header_lines`, and
+# how many `named_fields` the line of names has.
 read_header <- function(grid, above, block) {
   numeric <- block$numeric
   # The header of a date such as 192607 is often empty.
@@ -29,11 +33,18 @@ read_header <- function(grid, above, block) {
   titles <- vapply(seq_len(length(above) - length(run)), function(i) {
     paste(cells[i, nzchar(cells[i, ])], collapse = " ")
   }, "")
-  said <- matrix(is_named(rows, percent_pattern), nrow(rows), ncol(cells))
+  said <- function(pattern, in_title) {
+    colSums(matrix(is_named(rows, pattern), nrow(rows), ncol(cells))) > 0 |
+      any(is_named(titles, in_title))
+  }
   used <- above[run[header$used]]
   list(
     names = header$names, quotes = header$quotes %||% split_quote_names(header$names),
-    percent = colSums(said) > 0 | any(is_named(titles, "\\(%\\)|in (%|per ?cent|prozent)")),
+    parts = pmax(
+      100 * said(percent_pattern, "\\(%\\)|in (%|per ?cent|prozent)"),
+      1e4 * said(basis_point_pattern, basis_point_pattern), 1
+    ),
+    logs = said(log_pattern, log_pattern),
     title = utils::tail(titles, 1), rows = used, header_lines = grid$lines[used],
     named_fields = if (length(used) > 0 && !is.null(grid$fields)) {
       max(grid$fields[used], which(nzchar(header$names)))

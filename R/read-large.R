@@ -81,7 +81,7 @@ with_all_rows <- function(block, path, wanted) {
 }
 
 block_columns <- function(block, columns) {
-  each <- c("columns", "names", "numeric", "dated", "percent")
+  each <- c("columns", "names", "numeric", "dated", "parts", "logs")
   block[each] <- lapply(block[each], `[`, columns)
   block$quotes <- lapply(block$quotes, `[`, columns)
   block

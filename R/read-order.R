@@ -76,3 +76,24 @@ copied_rows <- function(block, rows, columns, symbols, wanted) {
   }
   again
 }
+
+# A fund's fact sheet has a row for each year and a column for each month, which is one series.
+with_months_stacked <- function(found, wanted) {
+  months <- if (ncol(found$data) %in% 12:16) {
+    unname(month_numbers[bare_days(plain_date_text(colnames(found$data)))])
+  }
+  columns <- match(1:12, months)
+  if (anyNA(columns) || is.null(found$times) || !all(endsWith(rownames(found$data), "-12-31"))) {
+    return(found)
+  }
+  others <- colnames(found$data)[-columns]
+  years <- as.integer(substr(rownames(found$data), 1, 4))
+  found$times <- month_starts(c(outer(1:12, 12 * years, `+`))) - 86400
+  found$data <- matrix(t(found$data[, columns, drop = FALSE]),
+    dimnames = list(format_times(found$times), file_stem(wanted))
+  )
+  found[c("signs", "parts")] <- list(any(found$signs[columns]), max(found$parts[columns]))
+  found$notes <- c(found$notes, "Took the rows of years and columns of months for one series")
+  found$dropped <- c(found$dropped, sprintf("column %s (not a month)", quoted(others)))
+  found
+}

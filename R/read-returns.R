@@ -10,7 +10,7 @@
 #' | Encoding | UTF-8, UTF-16, UTF-32 and Windows-1252, with or without a byte-order mark. |
 #' | Separator | Comma, semicolon, tab, bar, or blanks. |
 #' | Left out | Titles, footers, empty rows, rows of units or totals, and columns of remarks. |
-#' | Shape | A column for each asset, a row for each, or long: a row for each date and symbol. |
+#' | Shape | A column for each asset, a row for each, long, or one fund's years by months. |
 #' | Dates | As in [scenario_data], as text or numbers, in any column and in any order. |
 #' | Numbers | `1,234.5`, `1.234,5`, `1 234,5`, `2.5%`, `$3`, `(0.5)`, `0.5-`, full-width digits. |
 #' | Missing | An empty cell, `NA`, `null`, `#N/A`, `-` and the like, and codes such as -99.99. |
@@ -23,8 +23,8 @@
 #' both sides of it missing, but a date on which none of several assets has a price is left out.
 #'
 #' Numbers with a percent sign are divided by 100. So are those whose header or title says that they
-#' are in percent, if some are beyond 1. Other percentages, such as those of Kenneth French's data
-#' library, need `percent = TRUE`.
+#' are in percent, if some are beyond 1, and basis points likewise by 10,000. Other percentages,
+#' such as those of Kenneth French's data library, need `percent = TRUE`.
 #'
 #' @param path The name of one file.
 #' @param prices `TRUE` if the file holds prices, from which simple returns are computed. If it is

@@ -10,7 +10,7 @@ as_returns <- function(found, wanted) {
   if (prices) {
     return(as_price_returns(found, wanted))
   }
-  found <- as_fractions(found, wanted)
+  found <- as_fractions(without_codes(found, crsp_codes(found$summary)), wanted)
   # A column may hide a second code behind its first.
   for (round in 1:2) {
     codes <- find_missing_codes(found$summary, TRUE)
@@ -65,6 +65,17 @@ plain_codes <- function(summary, limit) {
   list(column = gather(codes, "column"), code = gather(codes, "code"))
 }
 
+# CRSP says by -44 to -88 why a return is missing. Only among fractions can they not be percentages.
+crsp_codes <- function(summary) {
+  known <- -11 * 4:8
+  columns <- Filter(function(j) {
+    x <- summary$data[, j]
+    all(x[x < -1] %in% c(known, NA)) && isTRUE(mean(abs(x[x >= -1]), na.rm = TRUE) < 0.5)
+  }, which(summary$lower %in% known))
+  codes <- lapply(columns, function(j) intersect(known, summary$data[, j]))
+  list(column = rep(columns, lengths(codes)), code = unlist(codes))
+}
+
 without_codes <- function(found, codes) {
   if (length(codes$column) == 0) {
     return(found)
@@ -83,25 +94,29 @@ without_codes <- function(found, codes) {
 }
 
 as_fractions <- function(found, wanted) {
-  scaled <- found$signs | isTRUE(wanted$percent)
-  said <- found$said & !scaled & is.na(wanted$percent)
+  parts <- ifelse(found$signs | isTRUE(wanted$percent), 100, 1)
+  said <- found$parts > 1 & parts == 1 & is.na(wanted$percent)
   # A header may keep its "%" after the numbers were converted, so small ones are left in doubt.
   if (any(pmax(-found$summary$lower, found$summary$upper)[said] > 1)) {
-    scaled <- scaled | said
+    parts[said] <- found$parts[said]
   } else if (any(said)) {
     found$doubts <- c(found$doubts, paste0(
-      "The header of ", quoted(wanted$file), " speaks of percent, but no number is beyond 1, so ",
+      "The header of ", quoted(wanted$file), " speaks of ",
+      if (max(found$parts) > 100) "basis points" else "percent", ", but no number is beyond 1, so ",
       "they were taken as fractions. Give `percent = TRUE` or `percent = FALSE`."
     ))
   }
-  if (!any(scaled)) {
+  if (all(parts == 1)) {
     return(found)
   }
-  if (!isTRUE(wanted$percent)) {
-    which <- if (all(scaled)) "the" else paste(counted(sum(scaled), "column"), "of")
-    found$notes <- c(found$notes, paste("Divided", which, "percentages by 100"))
+  for (divisor in if (!isTRUE(wanted$percent)) setdiff(parts, 1)) {
+    count <- sum(parts == divisor)
+    found$notes <- c(found$notes, paste(
+      "Divided", if (count == length(parts)) "the" else paste(counted(count, "column"), "of"),
+      if (divisor == 100) "percentages" else "basis points", "by", whole_number(divisor)
+    ))
   }
-  divisor <- if (all(scaled)) 100 else rep(ifelse(scaled, 100, 1), each = nrow(found$data))
+  divisor <- if (all(parts == parts[1])) parts[1] else rep(parts, each = nrow(found$data))
   with_data(found, found$data / divisor)
 }
 
@@ -120,7 +135,9 @@ as_price_returns <- function(found, wanted) {
   }
   found$doubts <- c(found$doubts, code_doubt(found, wanted))
   found$times <- found$times[-1]
-  found$notes <- c(found$notes, "Computed them from prices")
+  found$notes <- c(found$notes, paste0(
+    "Computed them from prices", if (is.null(found$times)) ", taking the first row for the oldest"
+  ))
   found$from_prices <- TRUE
   with_data(found, simple_returns(data))
 }
@@ -164,7 +181,10 @@ warn_of_doubtful_returns <- function(found, wanted) {
       "If a code marks missing values, give it as `na`."
     )
   } else if (length(priced) > 0) {
-    warn(subject(priced), " look like prices, not returns. If they are, give `prices = TRUE`.")
+    warn(
+      subject(priced), " look like prices, not returns. If they are, give `prices = TRUE`.",
+      if (all(abs(summary$mean[priced] - 1) < 0.1)) " If each is 1 plus a return, subtract 1."
+    )
   } else if (length(shares) > 0) {
     warn(subject(shares), " seem to be probabilities. If so, pass them on their own, as `prob`.")
   }

@@ -28,7 +28,8 @@
 #' * **Time held as a number**, under any name and in any place: 192607 or 19260701, years with or
 #'   without a fraction, a year beside a month, Unix time, or a spreadsheet's serial days. It is set
 #'   aside from returns and prices, and labels their rows. Other tables keep it, unless it comes
-#'   first, and is like 192607 or runs one way under a name such as `date` or `year`.
+#'   first, and is like 192607 or runs one way under a name such as `date` or `year`. Time that was
+#'   turned into returns along with the prices is still used.
 #' * **Row numbers.** A first column that runs one way under a name such as `X` or `id` is set
 #'   aside. So is any column of returns that counts 1, 2, 3. Other tables keep such a column, with
 #'   a warning from ten rows on.

@@ -39,6 +39,7 @@ warn_of_doubtful_values <- function(summary, arg, holds) {
   # warn_if_not_returns() speaks of a return below -1, which may as well be a percentage.
   if (holds == "returns" && !is.null(codes)) codes <- lapply(codes, `[`, codes$code >= -1)
   warn_of_missing_codes(codes, summary$data, arg)
+  if (holds == "returns") warn_of_clock_returns(summary, arg)
   columns <- probability_columns(summary, holds == "returns")
   if (length(columns) > 0) {
     warn(
@@ -47,6 +48,43 @@ warn_of_doubtful_values <- function(summary, arg, holds) {
       "and pass it as `prob`. To use every column, wrap the table in I()."
     )
   }
+}
+
+# Whether `x` is the simple or log return of a column of times. Its level then mostly moves by one
+# and the same step. Cash has the same return each time instead.
+is_clock_return <- function(x) {
+  x <- utils::head(x[!is.na(x)], 200)
+  if (length(x) < 10 || max(abs(x)) >= 1) {
+    return(FALSE)
+  }
+  ticks <- function(x) {
+    steps <- x * cumprod(c(1, 1 + x[-length(x)]))
+    usual <- abs(steps / sort(steps)[length(x) %/% 2] - 1) < 1e-6
+    spread <- function(values) diff(range(values[usual]))
+    isTRUE(mean(usual) > 0.4) && spread(x) > 10 * spread(steps)
+  }
+  ticks(x) || ticks(expm1(x))
+}
+
+warn_of_clock_returns <- function(summary, arg) {
+  one_sided <- which(summary$lower < summary$upper & summary$lower * summary$upper >= 0)
+  columns <- Filter(function(j) is_clock_return(summary$data[, j]), one_sided)
+  # A column that is named for time has had its warning.
+  columns <- setdiff(columns, which(is_named(colnames(summary$data), time_names)))
+  if (length(columns) > 0) {
+    warn(
+      "Column ", describe_column(colnames(summary$data), columns[1]), " of `", arg, "` seems to ",
+      "be a column of times that was turned into returns along with the prices, but is used as an ",
+      "asset. Remove it if so, or wrap the table in I() to use every column."
+    )
+  }
+}
+
+# How far from their own sum that of `x` may be, if they were rounded to at most four decimals.
+rounding_of_sum <- function(x) {
+  x <- x[!is.na(x)]
+  digits <- Find(function(digits) is_near_whole(x * 10^digits, 1e-9), 2:4)
+  if (is.null(digits) || min(x) == max(x)) 0 else min(sqrt(length(x)) * 10^-digits, 0.02)
 }
 
 # A column that is named for probabilities and has their range, or that sums to 1. So may the
@@ -65,7 +103,9 @@ probability_columns <- function(summary, of_returns) {
   names <- colnames(data)[columns] %||% character(length(columns))
   # Probabilities are often rounded to two or three digits.
   roughly <- abs(sums - 1) <= 0.02 | abs(sums - 100) <= 2
-  exactly <- abs(sums - 1) <= 1e-6 | (of_returns & abs(sums - 100) <= 1e-4)
+  slack <- numeric(length(columns))
+  for (k in which(roughly & of_returns)) slack[k] <- rounding_of_sum(data[, columns[k]])
+  exactly <- abs(sums - 1) <= 1e-6 + slack | (of_returns & abs(sums - 100) <= 1e-4)
   stated <- is_named(names, "(^|[^a-z])(probs?|probabilit[a-z]*|likelihood|chance)($|[^a-z])")
   hinted <- stated | is_named(names, "^(p|pr|pi|w|wt|weights?|freq|frequency|mass)$")
   alone <- sum(exactly) == 1 & !is_named(names, "cash|bill|bond|free|^rf$") &

@@ -60,6 +60,12 @@ is_clock <- function(x, times) {
   }
 }
 
+# A price may stay near 1.2024, but does not jump from there to 2.2024.
+is_packed <- function(x, name) {
+  evident <- is_named(name, time_names) || (length(x) >= 5 && diff(range(x)) > 2)
+  evident && !is.null(packed_dates(x, is_named(name, "date(?!d)|datum|fecha")))
+}
+
 # What the known entries `x` of a column show, with its name.
 label_evidence <- function(x, name) {
   steps <- diff(x)
@@ -67,7 +73,10 @@ label_evidence <- function(x, name) {
   one_way <- runs_one_way(steps)
   list(
     rows = length(x), whole = is_whole(x), least = min(x), one_way = one_way,
-    monotone = is_monotone(x), timed = !is.null(times),
+    monotone = is_monotone(x), never_turns = one_way && (all(steps >= 0) || all(steps <= 0)),
+    # As the month does, it counts and starts again.
+    cycles = one_way && all(abs(steps) == 1 | steps == 0 | x[-1] %in% range(x)),
+    packed = is_packed(x, name), timed = !is.null(times),
     compact = !is.null(times) && is_compact(x),
     clock = !is.null(times) && one_way && is_clock(x, times),
     recent = min(x) >= 1900 && max(x) <= as.POSIXlt(Sys.Date())$year + 1902,
@@ -83,7 +92,7 @@ label_evidence <- function(x, name) {
 # and with a "?" it is kept.
 
 leading_label <- function(seen) {
-  if (seen$compact && (seen$counter_name || seen$monotone)) {
+  if (any(seen$compact & (seen$counter_name | seen$monotone), seen$packed & seen$time_name)) {
     "dates"
   } else if (all(seen$counter_name, seen$monotone, seen$least >= 0)) {
     if (seen$timed && (seen$time_name || seen$clock)) "dates" else "count"
@@ -94,7 +103,7 @@ leading_label <- function(seen) {
 shows_dates <- function(seen) {
   any(
     seen$timed & seen$date_name & (seen$whole | seen$one_way), seen$compact & seen$one_way,
-    seen$clock & seen$rows >= 5
+    seen$clock & seen$rows >= 5, seen$packed
   )
 }
 
@@ -117,9 +126,11 @@ asset_label <- function(seen, of_returns, amid_fractions) {
     count = all(seen$time_name, seen$one_way, seen$least >= 0, seen$whole | seen$elapsed) ||
       all(of_returns, rising, seen$counts, amid_fractions, seen$rows >= 3),
     # The last is what becomes of dates that are turned into returns along with the prices.
-    "dates?" = (seen$clock && seen$rows >= 3) || all(rising, seen$recent, seen$rows >= 10) ||
+    "dates?" = (seen$clock && seen$rows >= 3) ||
+      all(seen$never_turns, seen$recent, seen$rows >= 10) ||
       all(of_returns, seen$time_name, seen$least >= 0, seen$rows >= 10),
-    "count?" = all(rising, seen$whole | seen$elapsed, seen$rows >= 10)
+    "count?" = all(rising, seen$whole | seen$elapsed, seen$rows >= 10) ||
+      all(seen$whole, amid_fractions, seen$never_turns | seen$cycles, seen$rows >= 10)
   )
   Find(function(kind) kinds[[kind]], names(kinds))
 }
@@ -196,7 +207,7 @@ dates_of_column <- function(x) {
   }
   distinct <- unique(x[known])
   text <- if (is_compact(distinct)) sprintf("%.0f", distinct)
-  text <- text %||% format_times(numeric_times(distinct))
+  text <- text %||% packed_dates(distinct, TRUE) %||% format_times(numeric_times(distinct))
   text[match(x, distinct)]
 }
 

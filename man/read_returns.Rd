@@ -64,7 +64,7 @@ is an error or a warning that names the argument that settles it.
    Encoding \tab UTF-8, UTF-16, UTF-32 and Windows-1252, with or without a byte-order mark. \cr
    Separator \tab Comma, semicolon, tab, bar, or blanks. \cr
    Left out \tab Titles, footers, empty rows, rows of units or totals, and columns of remarks. \cr
-   Shape \tab A column for each asset, a row for each, or long: a row for each date and symbol. \cr
+   Shape \tab A column for each asset, a row for each, long, or one fund's years by months. \cr
    Dates \tab As in \link{scenario_data}, as text or numbers, in any column and in any order. \cr
    Numbers \tab \verb{1,234.5}, \verb{1.234,5}, \verb{1 234,5}, \verb{2.5\%}, \verb{$3}, \code{(0.5)}, \verb{0.5-}, full-width digits. \cr
    Missing \tab An empty cell, \code{NA}, \code{null}, \verb{#N/A}, \code{-} and the like, and codes such as -99.99. \cr
@@ -77,8 +77,8 @@ prices need \code{prices = TRUE}, and draw a warning without it. A missing price
 both sides of it missing, but a date on which none of several assets has a price is left out.
 
 Numbers with a percent sign are divided by 100. So are those whose header or title says that they
-are in percent, if some are beyond 1. Other percentages, such as those of Kenneth French's data
-library, need \code{percent = TRUE}.
+are in percent, if some are beyond 1, and basis points likewise by 10,000. Other percentages,
+such as those of Kenneth French's data library, need \code{percent = TRUE}.
 }
 
 \examples{

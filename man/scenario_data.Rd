@@ -34,7 +34,8 @@ These draw a warning that names the column. To take a table as it is, wrap it in
 \item \strong{Time held as a number}, under any name and in any place: 192607 or 19260701, years with or
 without a fraction, a year beside a month, Unix time, or a spreadsheet's serial days. It is set
 aside from returns and prices, and labels their rows. Other tables keep it, unless it comes
-first, and is like 192607 or runs one way under a name such as \code{date} or \code{year}.
+first, and is like 192607 or runs one way under a name such as \code{date} or \code{year}. Time that was
+turned into returns along with the prices is still used.
 \item \strong{Row numbers.} A first column that runs one way under a name such as \code{X} or \code{id} is set
 aside. So is any column of returns that counts 1, 2, 3. Other tables keep such a column, with
 a warning from ten rows on.

@@ -87,7 +87,8 @@ static bool text_rises(SEXP text) {
 }
 
 // As column_summary, if no check could find fault with the table, and else NULL. Each column is
-// finite, has an entry below 0, has no code for a missing value at either end, and is no suspect.
+// finite, has entries of both signs, has no code for a missing value at either end, and is no
+// suspect.
 ROUTINE(plain_summary) {
   const table *data = build_table(ctx, args);
   SEXP names = side_names(args, 1), words = optional_field(args, "words");
@@ -96,8 +97,9 @@ ROUTINE(plain_summary) {
   if (!text_rises(side_names(args, 0))) return R_NilValue;
   for (size_t j = 0; j < data->dim; j++) {
     const extremes found = ctx->simd->extremes(data->columns[j], data->rows);
-    if (!isfinite(found.sum) || found.least >= 0 || nines_in(found.least) >= 2 ||
-        nines_in(found.greatest) >= 2 || is_suspect(data, j, names, words))
+    if (!isfinite(found.sum) || found.least >= 0 || found.greatest <= 0 ||
+        nines_in(found.least) >= 2 || nines_in(found.greatest) >= 2 ||
+        is_suspect(data, j, names, words))
       return R_NilValue;
     lower[j] = found.least;
     upper[j] = found.greatest;

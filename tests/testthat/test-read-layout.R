@@ -81,7 +81,8 @@ test_that("the adjusted close is taken from quotes, in every layout", {
     expect_read(file, returns_between(P + 2), prices = TRUE, field = "close")
   }
   one <- c(row("Date", fields), sub("^AAA,", "", long[1:20]))
-  expect_read(saved(one, "AAA.csv"), returns_between(P)[, 1, drop = FALSE], TRUE)
+  one <- append(one, "2024-01-15,0.24 Dividend", 4)
+  expect_read(saved(one, "AAA.csv"), returns_between(P)[, 1, drop = FALSE], TRUE, said = "line 5")
   expect_read(c("Date,LOW,OPEN,VOL", body), `colnames<-`(R, c("LOW", "OPEN", "VOL")))
 })
 
@@ -98,6 +99,29 @@ test_that("a long table is made wide", {
   expect_read(two, field = "a")
   expect_refusal(read_returns(saved(c("symbol,date,x", long, "BBB,2024-01-10,1"))), "22 and 62")
   expect_refusal(read_returns(saved(c("date,x", rows_of(iso, c(cells))))), "column of symbols")
+})
+
+test_that("years by months are one series", {
+  sheet <- rbind(c(2024, 13:18, rep("", 6), 93), c(2023, 1:12, 78))
+  path <- saved(c(toString(c("Year", month.abb, "YTD")), rows_of(sheet)), "Fund.csv")
+  ends <- format(seq(as.Date("2023-02-01"), by = "month", length.out = 18) - 1)
+  expect_read(path, matrix(1:18 / 100, dimnames = list(ends, "Fund")), percent = TRUE, said = "YTD")
+})
+
+test_that("a header gives the unit, but the name of an asset does not", {
+  expect_read(c(head, ",bps,bps,bps", rows_of(iso, round(1e4 * R))), said = "basis points")
+  expect_read(c("Date,BP,PCT,60% Equity", body), `colnames<-`(R, c("BP", "PCT", "60% Equity")))
+  expect_caution(suppressMessages(read_returns(saved(c("Log returns", head, body)))), "expm1")
+  coded <- replace(R, c(3, 4, 25), c(-66, -88, -77))
+  expect_read(c(head, rows_of(iso, coded)), replace(R, c(3, 4, 25), NA), said = "-66")
+})
+
+test_that("dates without separators are read, whichever part comes first", {
+  for (layout in c("%d%m%Y", "%m%d%Y", "%y%m%d")) {
+    expect_read(c(head, rev(rows_of(format(sample_days, layout), cells))))
+  }
+  ends <- seq(as.Date("2023-02-01"), by = "month", length.out = 20) - 1
+  expect_read(c(head, rows_of(format(ends, "%m.%Y"), cells)), `rownames<-`(R, format(ends)))
 })
 
 test_that("prices give returns across holidays, but not across an asset's own gaps", {
@@ -118,7 +142,7 @@ test_that("a large file is read as a small one is, whatever lies beyond its top"
     expect_identical(read_large_file(path <- saved(file), wanted)$data, big)
     expect_read(path, big)
   }
-  expect_read(c(lines, paste0("Total", strrep(",1", 30))), big, said = "1,504")
+  expect_read(c(lines, paste0("Total", strrep(",1", 30))), big, said = "1504")
   expect_refusal(read_returns(saved(replace(lines, 900, paste0(lines[900], "x")))), "line 900 has")
 })
 

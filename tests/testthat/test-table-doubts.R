@@ -41,12 +41,25 @@ test_that("a year and its parts date the rows", {
 })
 
 test_that("what may be time is kept, with a warning", {
-  for (clock in list(1:100, 1:100 / 252, 40000 + cumsum(rep(c(2, 11, 3, 40), 25)))) {
+  for (clock in list(1:100, 1:100 / 252, 40000 + cumsum(rep(c(2, 11, 3, 40), 25)),
+    round(1991.5 + 0:99 / 260, 2), rep_len(1:12, 100), 90 + 0:99 %/% 12)) {
     expect_caution(found <- returns_from_prices(cbind(P, k = clock)), "\"k\".*but is used")
     expect_identical(ncol(found), 6L)
   }
   converted <- cbind(R, time = 1 / (260 * 1991 + 1:100))
   expect_caution(min_risk_portfolio(converted), "\"time\".*hold dates")
+})
+
+test_that("time is found after it was turned into returns", {
+  for (clock in list(1991.5 + 0:99 / 260, serial + 25569, rev(86400 * serial))) {
+    prices <- cbind(P, k = clock)
+    expect_caution(min_risk_portfolio(diff(log(prices))), "\"k\".*times.*into returns")
+    expect_caution(min_risk_portfolio(returns_between(prices)), "\"k\".*times.*into returns")
+  }
+  expect_caution(found <- returns_from_prices(cbind(P, as.double(format(days, "%d%m%Y")))), "dates")
+  expect_equal(date_times(rownames(found)), 86400 * serial[-1])
+  cash <- 1.0001^(serial - serial[1])
+  expect_silent(min_risk_portfolio(returns_between(cbind(P, cash))))
 })
 
 test_that("a series keeps its other columns when time is set aside", {
@@ -90,7 +103,7 @@ test_that("a long table is made wide, and repeated dates are not passed in silen
 
 test_that("a column of probabilities is named", {
   for (table in list(cbind(R, prob = 0.01), cbind(p = round(prop.table(1:100), 3), R),
-    cbind(R, k = prop.table(sqrt(100:1))))) {
+    cbind(R, k = prop.table(sqrt(100:1))), cbind(R, k = round(prop.table(2 + sin(1:100)), 3)))) {
     expect_match(capture_warnings(min_risk_portfolio(table)), "probabilities.*`prob`", all = FALSE)
   }
   expect_caution(sampler_table(cbind(demand = c(3, 7, 5), k = c(0.3, 0.4, 0.3))), "\"k\".*`prob`")
