@@ -11,8 +11,10 @@ tests <- as.data.frame(testthat::test_dir(
   reporter = if (isatty(stdout())) "progress" else "check", stop_on_failure = FALSE
 ))
 
-slowest <- utils::head(sort(tapply(tests$real, tests$file, sum), decreasing = TRUE), 5)
-cat("Slowest: ", toString(sprintf("%s %.0f s", names(slowest), slowest)), "\n", sep = "")
+seconds <- stats::setNames(tests$user + tests$system, paste0(tests$file, ": ", tests$test))
+slowest <- utils::head(sort(seconds, decreasing = TRUE), 5)
+cat(sprintf("The tests took %.0f s of processor time. The slowest:\n", sum(seconds)))
+cat(sprintf("%5.1f s  %s\n", slowest, names(slowest)), sep = "")
 
 # A warning that no test expects is a failure too.
 is_fault <- function(result) {

@@ -2,6 +2,14 @@ has_glpk <- function() smdrisk_capabilities()$glpk
 
 skip_without_glpk <- function() testthat::skip_if_not(has_glpk(), "built without GLPK")
 
+# CI runs the suite in full once, and with SMDRISK_TESTS=brief on each other build. A brief run
+# leaves out what only many draws can show, and tries a quarter of each sweep of random problems.
+is_brief <- function() Sys.getenv("SMDRISK_TESTS") == "brief"
+
+skip_if_brief <- function() testthat::skip_if(is_brief(), "a brief run")
+
+sweep_size <- function(full) if (is_brief()) ceiling(full / 4) else full
+
 # Public data lies outside the package: in the folder that SMDRISK_DATA names.
 public_data <- function(...) {
   folder <- Sys.getenv("SMDRISK_DATA")

@@ -125,7 +125,7 @@ for (prox in c("euclidean", "entropy", "pnorm")) {
       of_three <- set_product(sets[[1]], set_box(c(-1, 0), c(1, 0.01)), sets[[3]])
       expect_no_faults(faults_in_ball, c(sets, list(with_box, of_three)), prox)
     }
-    sets <- simplices(1e4)
+    sets <- simplices(if (is_brief()) 300 else 1e4)
     sets[[2]] <- set_product(sets[[2]], set_box(-1, 1))
     expect_no_faults(faults_in_ball, sets, prox, 10^c(-12, 0, 12))
   })
