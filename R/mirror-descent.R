@@ -26,7 +26,8 @@
 #'   cost of normal scenarios.
 #' @param progress `TRUE` to show a progress bar in long runs.
 #' @param start A decision in the set, which the thresholds may follow. By default, the point
-#'   nearest to the origin.
+#'   nearest to the origin. It must not come from the rows of a [sampler_observed()], so there it
+#'   draws a warning of class `smdrisk_observed_start`.
 #' @param ... Arguments of `smd()`, by name, other than `prox`.
 #' @return An [smdrisk_fit] whose `value` is \eqn{g^N}, and whose `converged` is `NA`. It also has:
 #'
@@ -102,7 +103,7 @@ run_single <- function(problem, samples, prox, start, is_rsa, interval = "analyt
 #' @inheritParams smd
 #' @param stages,samples A whole number. Give one of the two. [stage_plan()] shows what it implies.
 #' @param start A decision in the set, which the thresholds may follow. By default, the centre of
-#'   the proximal setup.
+#'   the proximal setup. With a [sampler_observed()] it draws a warning, as in [rsa()].
 #' @param confine `TRUE` for the primed variant.
 #' @param step `NULL` for the theorem's steps, or your own: one positive number, one for each stage,
 #'   or a function that gives those from the stages' numbers. There is then no interval.

@@ -67,10 +67,22 @@ fit_with_bounds <- function(run, method, level, started, plan, settled, given) {
   low <- if (plan$kind == "lns") run$least_cut else run[["value"]]
   used <- c(constants_of_plan[[plan$kind]], "threshold_range", if (run$setup$from_start) "M_omega")
   unconfirmed <- intersect(settled$unconfirmed, used)
+  warn_of_observed_start(run$setup)
   fit_of_run(run, method, level, started, theorem_certificate(plan, low, run[["value"]]),
     "nonasymptotic", unconfirmed_note(unconfirmed, given),
     constants = settled$constants, unconfirmed = unconfirmed
   )
+}
+
+# The theorems need a start that is independent of the draws.
+warn_of_observed_start <- function(setup) {
+  if (setup$problem$sampler$kind == "observed" && !is.null(setup[["start"]])) {
+    warn(
+      "The bounds hold only if the observed rows played no part in choosing `start`. If they ",
+      "played one, leave `start` out.",
+      class = "smdrisk_observed_start"
+    )
+  }
 }
 
 fit_without_bounds <- function(run, method, level, started) {

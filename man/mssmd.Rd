@@ -26,7 +26,7 @@ mssmd(
 \item{prox}{\code{"euclidean"}, \code{"entropy"} or \code{"pnorm"}: see \code{\link[=problem_constants]{problem_constants()}}.}
 
 \item{start}{A decision in the set, which the thresholds may follow. By default, the centre of
-the proximal setup.}
+the proximal setup. With a \code{\link[=sampler_observed]{sampler_observed()}} it draws a warning, as in \code{\link[=rsa]{rsa()}}.}
 
 \item{confine}{\code{TRUE} for the primed variant.}
 

@@ -50,7 +50,8 @@ cost of normal scenarios.}
 \item{progress}{\code{TRUE} to show a progress bar in long runs.}
 
 \item{start}{A decision in the set, which the thresholds may follow. By default, the point
-nearest to the origin.}
+nearest to the origin. It must not come from the rows of a \code{\link[=sampler_observed]{sampler_observed()}}, so there it
+draws a warning of class \code{smdrisk_observed_start}.}
 
 \item{...}{Arguments of \code{smd()}, by name, other than \code{prox}.}
 }

@@ -5,6 +5,8 @@ fixed_draws <- function(rows, n) {
 
 stream_of <- function(draws) sampler_observed(draws, lower = -1, upper = 1)
 
+from_fixed_start <- function(code) suppressWarnings(code, "smdrisk_observed_start")
+
 expect_same_run <- function(fit, plain) {
   testthat::expect_lt(max(abs(fit$iterates - plain$iterates)), 1e-10)
   testthat::expect_lt(max(abs(c(fit$solution, fit$thresholds) - plain$point)), 1e-10)
@@ -26,7 +28,7 @@ test_that("Algorithm 1 matches its transcription on (2.18), and has the interval
   draws <- fixed_draws(200, 9)
   problem <- problem_cvar(stream_of(draws), 0.3, 0.7, tail = 0.2, lambda0 = 0.5)
   start <- c(1, numeric(8), -0.5)
-  fit <- rsa(problem, 200, start, level = 0.9, trace = TRUE)
+  fit <- from_fixed_start(rsa(problem, 200, start, level = 0.9, trace = TRUE))
   L <- sqrt(0.7^2 * 16 + 9 * 3.8^2) + sqrt(2)
   M2 <- sqrt(3.5^2 + 36 * 3.8^2)
   D <- sqrt(2 + 1.5^2)
@@ -84,9 +86,9 @@ for (prox in c("euclidean", "entropy", "pnorm")) {
         stages$step, stages$radius
       )
       run <- function(...) {
-        mssmd(problem, ...,
+        from_fixed_start(mssmd(problem, ...,
           prox = prox, start = start, confine = confine, constants = k, trace = TRUE
-        )
+        ))
       }
       total <- sum(stages$samples)
       for (fit in list(run(stages = 3), run(samples = total), run(samples = total + 10))) {
@@ -272,6 +274,15 @@ test_that("constants that claim more than the derived ones are flagged", {
   from_center <- problem_constants(problem)
   expect_identical(rsa(problem, 10, c(1, 0, 0), constants = from_center)$unconfirmed, "D")
   expect_refusal(smd(problem, 10, constants = printed), "derived for the prox")
+})
+
+test_that("a start that may come from the observed rows draws a warning", {
+  set.seed(10)
+  problem <- problem_quadratic(stream_of(fixed_draws(400, 3)), 0.1, 0.9, lambda0 = 40)
+  expect_warning(rsa(problem, 400, c(1, 0, 0)), "no part in choosing `start`")
+  expect_warning(mssmd(problem, 1, start = c(1, 0, 0)), "no part in choosing `start`")
+  expect_silent(rsa(problem, 400))
+  expect_silent(rsa(problem, 400, c(1, 0, 0), step = 0.1))
 })
 
 test_that("bad arguments are refused", {
