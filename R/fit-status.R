@@ -23,8 +23,17 @@ describe_stop <- function(fit, control = NULL) {
     "heavy tail" = " when its draws suggested that the risk is infinite,",
     rounding = " when rounding allowed no more progress,"
   )
-  unmet <- c(" before the bounds were within `tol`", limit(number(control$tol)), ".")
+  unmet <- if (isTRUE(fit[["too_few_draws"]])) {
+    " before it had drawn enough scenarios for its bounds to count as converged."
+  } else {
+    c(" before the bounds were within `tol`", limit(number(control$tol)), ".")
+  }
   paste(c("The run stopped", reason, unmet), collapse = "")
+}
+
+is_close_too_soon <- function(fit, control) {
+  !fit$converged && fit$guarantee == "asymptotic" && has_tolerance(control) &&
+    !identical(fit[["status"]], "heavy tail") && is_close_enough(control, fit$lower, fit$upper)
 }
 
 warn_unless_converged <- function(fit, control) {
@@ -32,6 +41,12 @@ warn_unless_converged <- function(fit, control) {
     warn(describe_stop(fit, control))
   } else if (has_crossed(fit)) {
     warn(describe_crossing(fit))
+  } else if (is_close_too_soon(fit, control)) {
+    fit$too_few_draws <- TRUE
+    warn(
+      describe_stop(fit, control), " They are ", format_interval(fit$lower, fit$upper), ", but ",
+      "asymptotic bounds from few draws can fall short of their level."
+    )
   } else if (!fit$converged && has_tolerance(control)) {
     warn(
       describe_stop(fit, control), " They are still valid: ", format_interval(fit$lower, fit$upper),

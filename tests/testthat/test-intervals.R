@@ -70,3 +70,12 @@ test_that("the reason given for a stop is the fit's status, and nothing else", {
   expect_warning(warn_unless_converged(none, control), "there is no solution")
   expect_false(any(grepl("Solution:|Value:|abs_tol", capture.output(none))))
 })
+
+test_that("close bounds from too few draws do not count as converged, and say so", {
+  set.seed(1)
+  problem <- stochastic_program(cost_linear(), set_point(1), sampler_normal(100, 1))
+  expect_warning(fit <- minimize_risk(problem, max_samples = 500), "before it had drawn enough")
+  expect_lt(fit$upper - fit$lower, 2)
+  expect_identical(fit[c("converged", "status")], list(converged = FALSE, status = "samples"))
+  expect_output(print(fit), "drawn enough")
+})
