@@ -2,7 +2,7 @@
 source("bench/common.R")
 source("tests/testthat/helper-inference.R")
 set.seed(1)
-scale <- if (Sys.getenv("SMDRISK_BENCH") == "full") 10 else 1
+scale <- if (in_full()) 10 else 1
 report_coverage <- function(what, covered, runs) {
   report(what, covered, at_least = round(0.9 - sampling_margin(0.9, runs), 3))
 }
@@ -32,6 +32,14 @@ runs <- 400 * scale
 for (law in c("uniform", "skewed", "normal", "student", tied)) {
   covered <- vapply(c(40, 100, 500), least_coverage, 0, law = law, runs = runs, range = no_range)
   report_coverage(paste0("asymptotic, ", law, ", least over 40 to 500 rows"), min(covered), runs)
+}
+
+cat("\nThin tails: asymptotic coverage of CVaR 10% at level 0.9, with a warning below 10 rows\n")
+for (law in c("normal", "student", "lognormal")) {
+  for (in_tail in c(4, 10, 30, 100)) {
+    covered <- risk_coverage(loss_laws[[law]], 0.1, 1, 10 * in_tail, runs, 0.9, range = no_range)
+    report(sprintf("%s, %d rows in the tail", law, in_tail), covered)
+  }
 }
 
 cat("\nExact coverage at level 0.9 on losses of 0 or 1: the least over their chance, up to 0.2\n")

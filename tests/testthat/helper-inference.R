@@ -7,6 +7,7 @@ loss_laws <- list(
   defaults = list(quantile = function(p) as.double(p > 0.91), range = c(0, 1)),
   claims = list(quantile = function(p) (p > 0.7) + (p > 0.99), range = c(0, 2)),
   normal = list(quantile = stats::qnorm, range = c(-Inf, Inf)),
+  lognormal = list(quantile = stats::qlnorm, range = c(0, Inf)),
   student = list(quantile = function(p) stats::qt(p, 4), range = c(-Inf, Inf))
 )
 

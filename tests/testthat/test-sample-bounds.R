@@ -156,6 +156,17 @@ test_that("asymptotic bounds have their worked values", {
   )
 })
 
+test_that("the far tail spreads the greatest loss over steps that each halve its mass", {
+  losses <- qexp(ppoints(300))
+  step <- log(2) * (mean(losses[269:300]) - losses[268])
+  entropic <- function(z, p) log(sum(p * exp(0.5 * z))) / 0.5
+  for (limit in c(Inf, 8)) {
+    spread <- c(losses[-300], pmin(losses[300] + step * 1:20, limit))
+    rise <- entropic(spread, c(rep(1, 299), 2^-c(1:19, 19)) / 300) - entropic(losses, 1 / 300)
+    expect_close(far_tail_allowance(losses, risk_entropic(0.5), limit), rise)
+  }
+})
+
 test_that("where the greatest losses tie, the next value up is allowed for", {
   losses <- rep(c(0, 3), c(100, 100))
   unseen <- 1 - 0.05^(1 / 200)
@@ -235,6 +246,14 @@ test_that("a scant tail warns, and equal losses are bounded only by what is stat
   expect_identical(ends_of(numeric(200), cvar10), c(-Inf, Inf))
   expect_identical(ends_of(numeric(200), cvar10, lower = 0), c(0, Inf))
   expect_identical(ends_of(numeric(200), risk_sd()), c(0, Inf))
+})
+
+test_that("columns that differ only by rounding are not told apart", {
+  set.seed(10)
+  losses <- runif(2000, 1, 2)
+  p_value <- function(factor) compare_risks(cbind(losses, factor * losses), risk_mean())$p.value
+  expect_identical(p_value(1 + 1e-15), 1)
+  expect_lt(p_value(1 + 1e-10), 1e-6)
 })
 
 test_that("one table with its rows in another order never has another optimum", {
