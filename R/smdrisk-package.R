@@ -1,12 +1,20 @@
 #' smdrisk: risk-averse stochastic programs, with bounds on the optimum
 #'
-#' smdrisk minimises a risk measure of a convex random cost over a convex set, by stochastic mirror
-#' descent, and says how far from optimal the answer can be. Everything is a loss, to be minimised.
+#' smdrisk minimises a risk measure of a convex random cost over a convex set, and says how far
+#' from optimal the answer can be. Everything is a loss, to be minimised. A table of scenarios is
+#' solved exactly, and a simulated model by multistep stochastic mirror descent.
 #'
 #' @section Where to start:
-#' * A table of returns: [min_risk_portfolio()].
-#' * Any other model: build a [stochastic_program()] from a cost, a set, a sampler and a risk
-#'   measure, and give it to [minimize_risk()].
+#' | To | Use | Vignette |
+#' |---|---|---|
+#' | choose a portfolio | [read_returns()], [min_risk_portfolio()], [risks] | `"portfolios"` |
+#' | try a strategy on the past | [backtest_portfolio()] | `"backtest"` |
+#' | solve a two-stage program | [read_smps()], [cost_two_stage()] | `"two-stage"` |
+#' | solve any other model | [stochastic_program()], [minimize_risk()] | `"own-model"` |
+#' | estimate or compare risks | [estimate_risk()], [compare_risks()] | `"comparing"` |
+#' | run the paper's algorithms | [smd()], [mssmd()] | `"paper-intervals"`, `"paper-multistep"` |
+#'
+#' `vignette("methods")` derives the bounds, and `vignette("corrections")` covers the paper's.
 #'
 #' @section Guarantees:
 #' Every result has a `guarantee`, which says what its bounds `lower` and `upper` mean.
@@ -17,8 +25,9 @@
 #' | `"nonasymptotic"` | independent draws, known ranges | with probability `level`, at any size |
 #' | `"asymptotic"` | ranges unknown or infinite | with probability `level`, as the sample grows |
 #'
-#' All of them are computed in double precision, and hold up to its rounding. A run of [smd()] with
-#' steps of your own has no bounds, and the guarantee `"none"`.
+#' Exact bounds are recomputed from your data, with an allowance for rounding, and rest on no
+#' solver's tolerances. All bounds take a cost of your own at its word: see [check_gradient()]. A
+#' run of [smd()] with steps of your own has no bounds, and the guarantee `"none"`.
 #'
 #' @section Random numbers:
 #' For speed, the C code has a generator of its own (xoshiro256++), which is seeded from R's at each

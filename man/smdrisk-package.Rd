@@ -6,16 +6,23 @@
 \alias{smdrisk-package}
 \title{smdrisk: risk-averse stochastic programs, with bounds on the optimum}
 \description{
-smdrisk minimises a risk measure of a convex random cost over a convex set, by stochastic mirror
-descent, and says how far from optimal the answer can be. Everything is a loss, to be minimised.
+smdrisk minimises a risk measure of a convex random cost over a convex set, and says how far
+from optimal the answer can be. Everything is a loss, to be minimised. A table of scenarios is
+solved exactly, and a simulated model by multistep stochastic mirror descent.
 }
 \section{Where to start}{
-
-\itemize{
-\item A table of returns: \code{\link[=min_risk_portfolio]{min_risk_portfolio()}}.
-\item Any other model: build a \code{\link[=stochastic_program]{stochastic_program()}} from a cost, a set, a sampler and a risk
-measure, and give it to \code{\link[=minimize_risk]{minimize_risk()}}.
+\tabular{lll}{
+   To \tab Use \tab Vignette \cr
+   choose a portfolio \tab \code{\link[=read_returns]{read_returns()}}, \code{\link[=min_risk_portfolio]{min_risk_portfolio()}}, \link{risks} \tab \code{"portfolios"} \cr
+   try a strategy on the past \tab \code{\link[=backtest_portfolio]{backtest_portfolio()}} \tab \code{"backtest"} \cr
+   solve a two-stage program \tab \code{\link[=read_smps]{read_smps()}}, \code{\link[=cost_two_stage]{cost_two_stage()}} \tab \code{"two-stage"} \cr
+   solve any other model \tab \code{\link[=stochastic_program]{stochastic_program()}}, \code{\link[=minimize_risk]{minimize_risk()}} \tab \code{"own-model"} \cr
+   estimate or compare risks \tab \code{\link[=estimate_risk]{estimate_risk()}}, \code{\link[=compare_risks]{compare_risks()}} \tab \code{"comparing"} \cr
+   run the paper's algorithms \tab \code{\link[=smd]{smd()}}, \code{\link[=mssmd]{mssmd()}} \tab \code{"paper-intervals"}, \code{"paper-multistep"} \cr
 }
+
+
+\code{vignette("methods")} derives the bounds, and \code{vignette("corrections")} covers the paper's.
 }
 
 \section{Guarantees}{
@@ -28,8 +35,9 @@ Every result has a \code{guarantee}, which says what its bounds \code{lower} and
 }
 
 
-All of them are computed in double precision, and hold up to its rounding. A run of \code{\link[=smd]{smd()}} with
-steps of your own has no bounds, and the guarantee \code{"none"}.
+Exact bounds are recomputed from your data, with an allowance for rounding, and rest on no
+solver's tolerances. All bounds take a cost of your own at its word: see \code{\link[=check_gradient]{check_gradient()}}. A
+run of \code{\link[=smd]{smd()}} with steps of your own has no bounds, and the guarantee \code{"none"}.
 }
 
 \section{Random numbers}{
