@@ -6,6 +6,8 @@ export R_LIBS=$root/.build/ci/library:$dependencies
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
 # Most code of the tests runs once, so compiling it takes longer than it saves.
 export R_ENABLE_JIT=0
+# See tests/testthat/helper-common.R.
+export SMDRISK_TESTS=${SMDRISK_TESTS:-brief}
 c_warnings="-Wall -Wextra -Wpedantic -Wstrict-prototypes -Wvla"
 if [ -d "$root/../shared/data" ]; then export SMDRISK_DATA=${SMDRISK_DATA:-$root/../shared/data}; fi
 
@@ -19,14 +21,10 @@ skip() {
   exit 0
 }
 
-# A pattern for tools/test.R that picks the test files whose text matches.
-tests_that_mention() {
-  echo "^($(grep -lE "$1" tests/testthat/test-*.R | sed 's|.*/test-||; s|\.R$||' | paste -sd '|'))\$"
-}
-
-# The others, which read files or work on dates and samples, do not depend on the solvers.
+# A pattern for tools/test.R. The other files test readers, dates and samples, and need no solver.
 tests_that_solve() {
-  tests_that_mention 'glpk|minimize_|portfolio|frontier|optima|polytope|set_query|prox|smd\(|rsa\('
+  local solves='glpk|minimize_|portfolio|frontier|optima|polytope|set_query|prox|smd\(|rsa\('
+  echo "^($(grep -lE "$solves" tests/testthat/test-*.R | sed 's|.*/test-||; s|\.R$||' | paste -sd '|'))\$"
 }
 
 # The project's files that match the patterns, committed or not, without build products.
