@@ -142,6 +142,8 @@ draw_progress <- function(trace, interval, guarantee, what, ...) {
   seen <- c(unlist(lapply(series, `[`, later)), interval)
   span <- range(trace$samples)
   limits <- range(if (any(is.finite(seen))) seen else 0, finite = TRUE)
+  # Bounds that differ by rounding alone are drawn as one.
+  if (diff(limits) <= 1e-7 * max(abs(limits))) limits <- limits + c(-0.01, 0.01) * max(abs(limits))
   draw_frame(graphics::plot, 1:2, list(
     x = span, y = limits + c(0, headroom(length(series))) * diff(limits), type = "n", ylab = what,
     log = if (span[1] > 0 && span[2] > 50 * span[1]) "x" else "", xlab = "Scenario evaluations",

@@ -3,9 +3,13 @@
 asset_positions <- function(names, arg, assets) {
   unknown <- setdiff(names, assets)
   if (length(unknown) > 0) {
+    # read.csv() turns "BRK-B" into "BRK.B".
+    bare <- function(text) toupper(gsub("[[:punct:][:space:]]", "", text, useBytes = TRUE))
+    like <- assets[match(bare(unknown[1]), bare(assets), 0)]
     abort(
       "`", arg, "` names ", listed(quoted(unknown)), ", but `returns` has no such asset. Its ",
-      "assets are ", listed(quoted(assets)), "."
+      "assets are ", listed(quoted(assets)), ".",
+      if (length(like) > 0) paste0(" Did you mean ", quoted(like), "?")
     )
   }
   shared <- intersect(names, assets[duplicated(assets)])
@@ -41,6 +45,13 @@ as_named_vector <- function(x, arg) {
   x
 }
 
+usual_headers <- list(
+  lower = c("min", "minimum", "min_weight", "lb", "floor"),
+  upper = c("max", "maximum", "max_weight", "ub", "cap"),
+  current = c("weight", "weights", "estimate"), start = c("weight", "weights", "estimate"),
+  costs = "cost", shares = "share", expected_returns = c("expected_return", "forecast")
+)
+
 # Of several columns of a kind, the header says which is meant.
 numbers_by_name <- function(columns, is_text, arg) {
   is_number <- vapply(columns, is.numeric, NA)
@@ -56,8 +67,7 @@ numbers_by_name <- function(columns, is_text, arg) {
     }
     columns[[found[1]]]
   }
-  weights <- if (arg %in% c("current", "start")) c("weight", "weights", "estimate")
-  values <- pick(is_number, c(arg, weights), "numbers")
+  values <- pick(is_number, c(arg, usual_headers[[arg]]), "numbers")
   names <- as.character(pick(is_text, c("asset", "ticker", "symbol", "term", "name"), "text"))
   blank <- which(is_blank(names))
   if (length(blank) > 0) abort("Row ", blank[1], " of `", arg, "` names no asset.")

@@ -53,7 +53,7 @@ risk_of_assets <- function(returns, risk = risk_cvar(tail = 0.05), prob = NULL,
   } else {
     table <- read_table(returns, "returns", of_returns = TRUE)
     check_not_infinite(table, "returns")
-    warn_if_not_returns(summarize_columns(replace(table$data, is.na(table$data), 0)), "returns")
+    warn_of_odd_series(table$data, "returns", table$as_is)
     table$prob <- check_prob(prob, nrow(table$data))
     table <- in_time_order(table, risk, "returns")
   }

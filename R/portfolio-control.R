@@ -29,15 +29,32 @@ control_of <- function(problem, settings, frame) {
   control
 }
 
+# Arguments of other functions, or of other packages, and where they belong.
+misplaced_arguments <- c(
+  sapply(c("tail", "alpha", "beta", "confidence", "p"), function(name) {
+    paste(
+      "The tail belongs to the risk measure, as in `risk = risk_cvar(tail = 0.01)` or",
+      "`risk = risk_cvar(level = 0.99)`."
+    )
+  }),
+  max_risk = "It belongs to max_return_portfolio(). Other functions limit risks through `caps`.",
+  target_return = "This function seeks the highest return. To fix one, use min_risk_portfolio().",
+  risk_free = "It belongs to max_ratio_portfolio().",
+  shares = "It belongs to risk_parity_portfolio().", cost = "Did you mean `costs`?"
+)
+
+# Here `risk` does not come second, as it does in min_risk_portfolio().
+check_is_not_risk <- function(x, arg) {
+  if (!missing(x) && inherits(x, "smdrisk_risk")) {
+    abort("`", arg, "` must be a number, not a risk measure. Pass that by name, as `risk = `.")
+  }
+}
+
 check_settings <- function(settings) {
   given <- names(settings) %||% character(length(settings))
   wrong <- !given %in% names(formals(minimize_risk))[-1] | duplicated(given)
-  of_risk <- intersect(given, c("tail", "alpha", "beta", "confidence", "p"))
-  if (length(of_risk) > 0) {
-    abort(
-      "Unknown argument: `", of_risk[1], "`. The tail belongs to the risk measure, as in ",
-      "`risk = risk_cvar(tail = 0.01)` or `risk = risk_cvar(level = 0.99)`."
-    )
+  for (name in intersect(given[wrong], names(misplaced_arguments))) {
+    abort("Unknown argument: `", name, "`. ", misplaced_arguments[[name]])
   }
   do.call(check_dots_empty, settings[wrong], quote = TRUE)
   settings

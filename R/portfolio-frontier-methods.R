@@ -51,11 +51,20 @@ frontier_cells <- function(x, digits, tight, money) {
   )
   held <- which(colSums(x$weights != 0) > 0)
   if (length(held) > most_frontier_columns) {
-    return(cbind(cells, assets_held = rowSums(x$weights != 0)))
+    largest <- apply(x$weights, 1, largest_holdings, money)
+    return(cbind(cells, held = rowSums(x$weights != 0), "largest holdings" = largest))
   }
   weights <- x$weights[, held, drop = FALSE]
   weights[] <- as_weight(as.vector(weights), max(digits - 3, 0), money)
   cbind(cells, weights)
+}
+
+largest_holdings <- function(weights, money, most = 3) {
+  weights <- weights[order(-abs(weights))[seq_len(min(sum(weights != 0), most))]]
+  if (length(weights) == 0) {
+    return("")
+  }
+  toString(paste(shortened(names(weights), 12), as_weight(weights, 0, money)))
 }
 
 # As many assets as fit on a line.
@@ -97,8 +106,9 @@ print.smdrisk_frontier <- function(x, digits = 4, ...) {
     describe_scenarios(model$sampler, timeline_of(model$sampler, model))
   )
   cells <- frontier_cells(x, digits, tight, frontier_is_in_money(x))
-  print_columns(cells)
-  if ("assets_held" %in% colnames(cells)) say("See weights() for the holdings.")
+  in_words <- colnames(cells) %in% c(" ", "largest holdings")
+  print_columns(cells, ifelse(in_words, "left", "right"))
+  if (sum(in_words) > 1) say("See weights() for all holdings.")
   say(describe_frontier_bounds(x, tight))
   say_if_tail_is_thin(model$sampler, c(list(model$risk), lapply(model[["caps"]], `[[`, "risk")))
   for (note in model$note) say(note)

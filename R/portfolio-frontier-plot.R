@@ -12,36 +12,15 @@ plot.smdrisk_frontier <- function(x, which = "frontier", ...) {
   invisible(x)
 }
 
-# The `risk` and expected `return` of a fund that holds one asset alone.
-single_assets <- function(model) {
-  scenarios <- scenarios_from(model$sampler, whole = FALSE)
-  limits <- model[["limits"]]
-  size <- if (is.null(limits)) 1 else fund_size(limits)
-  assets <- seq_len(ncol(scenarios$data))
-  costs <- vapply(assets, function(j) cost_of_trades(size * (assets == j), limits), 0)
-  overheads <- rep(costs, each = nrow(scenarios$data)) + (model[["benchmark"]] %||% 0)
-  scenarios$data <- size * scenarios$data - overheads
-  list(risk = risks_of_columns(scenarios, model$risk), return = size * model$expected - costs)
-}
-
 plot_frontier <- function(frontier, ...) {
   model <- attr(frontier, "model")
-  alone <- single_assets(model)
+  alone <- single_assets(scenarios_from(model$sampler, whole = FALSE), model$risk, model)
   returns <- frontier$expected_return
   exact <- all(frontier$guarantee == "exact")
-  few <- length(alone$risk) <= 20
-  risks <- range(frontier[c("risk", "lower", "upper")], alone$risk, finite = TRUE)
-  draw_frame(graphics::plot, 1:2, list(
-    x = risks + c(0, 0.1 * few) * diff(risks), y = range(returns, alone$return), type = "n",
-    xlab = risk_heading(model$risk), ylab = "Expected return", main = "Efficient frontier",
-    in_percent = if (!frontier_is_in_money(frontier)) 1:2
-  ), ...)
-  graphics::points(alone$risk, alone$return, col = ink$faint, cex = if (few) 1 else 0.5)
-  if (few) {
-    graphics::text(alone$risk, alone$return, shortened(colnames(frontier$weights), 14),
-      pos = 4, cex = 0.75, col = "grey30", xpd = NA
-    )
-  }
+  reach <- list(risk = unlist(frontier[c("risk", "lower", "upper")]), return = returns)
+  draw_risk_and_return(alone, reach, model$risk, model[["limits"]], "Efficient frontier", ...)
+  curve <- list(risk = frontier$risk, return = returns)
+  draw_asset_names(alone, colSums(abs(frontier$weights)), curve)
   graphics::segments(frontier$lower, returns, frontier$upper, col = ink$pale, lwd = 4)
   graphics::lines(frontier$risk, returns, type = "o", pch = 20, col = ink$main, lwd = 2)
   draw_caption("Circles: single assets. ", if (exact) {

@@ -36,6 +36,7 @@
 #' @order 1
 #' @export
 efficient_frontier <- function(returns, points = 20, ..., target_return = NULL) {
+  check_is_not_risk(points, "points")
   if (is.null(target_return)) {
     points <- check_count(points, "points", min = 2, max = 1e5)
   } else {
@@ -46,7 +47,8 @@ efficient_frontier <- function(returns, points = 20, ..., target_return = NULL) 
   model <- portfolio_model(returns, ...)
   control <- series_control(model, "efficient_frontier()")
   fits <- trace_frontier(model, control, points, target_return)
-  short <- Filter(function(fit) !fit$converged, fits)
+  warn_of_distant_target(target_return[points], model)
+  short <- unsettled_points(fits, model)
   if (length(short) > 0 && has_tolerance(control)) {
     warn(
       "At ", length(short), " of the ", counted(points, "point"), " the bounds are wider than ",
@@ -56,6 +58,17 @@ efficient_frontier <- function(returns, points = 20, ..., target_return = NULL) 
   }
   model$note <- c(model$note, say_slack_caps(nearest_to_caps(fits)))
   new_frontier(fits, model)
+}
+
+# Under caps the frontier ends steeply, and rounding there leaves a gap of up to this share of the
+# risk. That is worth a warning only if a `tol` was asked for.
+steep_end_gap <- 1e-6
+
+unsettled_points <- function(fits, model) {
+  harmless <- if (is.null(model$settings[["tol"]])) steep_end_gap * max(abs(gather(fits, "risk")))
+  Filter(function(fit) {
+    !fit$converged && !(fit$status == "rounding" && isTRUE(fit$upper - fit$lower <= harmless))
+  }, fits)
 }
 
 trace_frontier <- function(model, control, points, targets) {

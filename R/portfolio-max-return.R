@@ -25,6 +25,7 @@
 #' max_return_portfolio(returns_from_prices(EuStockMarkets), max_risk = 0.018)
 #' @export
 max_return_portfolio <- function(returns, max_risk, ...) {
+  check_is_not_risk(max_risk, "max_risk")
   model <- portfolio_model(returns, ...)
   has_own_cap <- !missing(max_risk) || is.null(model[["caps"]])
   cap <- if (has_own_cap) {

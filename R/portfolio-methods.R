@@ -9,7 +9,7 @@
 #' | `expected_return` | Their expected return after costs. `NA` if the assets' own are not known. |
 #'
 #' Fields are fractions, for one row of the data. Only the printing is in percent. It also says if a
-#' tail holds fewer than 20 rows.
+#' tail holds fewer than 20 rows. Bounds that agree to the `digits` shown print as one figure.
 #'
 #' With costs, or a cap on leverage or turnover, `problem` has up to three variables for each asset,
 #' under its name, whose sum is its weight. Costs and a benchmark each add one more at the end.
@@ -72,9 +72,7 @@ predict.smdrisk_portfolio <- function(object, newdata = NULL, ...) {
   columns <- columns_of_holdings(table$data, object, held)
   check_not_infinite(table, "newdata", columns)
   returns <- table$data[, columns, drop = FALSE]
-  if (length(held) > 0) {
-    warn_if_not_returns(summarize_columns(replace(returns, is.na(returns), 0)), "newdata")
-  }
+  if (length(held) > 0) warn_of_odd_series(returns, "newdata", table$as_is)
   stats::setNames(as.vector(returns %*% weights[held]), row_labels(table))
 }
 

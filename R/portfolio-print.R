@@ -100,17 +100,25 @@ print_figures <- function(x, digits, period) {
   cat("\n")
 }
 
+# The optimum as one figure, if its exact bounds `ends` agree to these digits, or else NULL.
+agreed_figure <- function(x, ends, digits, unit) {
+  table <- x$problem$sampler
+  size <- if (aim_of(x) %in% c("risk", "return")) loss_size(x$solution, list(columns = table))
+  if (isTRUE(diff(ends) <= 0.1^digits * max(abs(ends)) / 2)) {
+    paste0(number(mean(ends) + 0, digits), if (unit == 100) "%")
+  } else if (isTRUE(max(abs(ends)) <= unit * zero_risk * size)) {
+    "0, but for rounding"
+  }
+}
+
 # `unit` is 100 for bounds that read best in percent, and else 1.
 print_optimum <- function(x, subject, digits, unit) {
   ends <- unit * c(x$lower, x$upper)
-  sign <- if (unit == 100) "%"
   exact <- identical(x$guarantee, "exact")
   caveat <- if (exact) " It is no forecast: future losses can be larger."
-  if (exact && isTRUE(abs(diff(ends)) <= 0.1^digits * max(abs(ends), dust_size$absolute) / 2)) {
-    say(
-      subject, " is ", number(round(mean(ends), 12) + 0, digits), sign, ", to the digits shown. ",
-      "That is exact: it is certain for these scenarios, and for them alone.", caveat
-    )
+  figure <- if (exact && all(is.finite(ends))) agreed_figure(x, ends, digits, unit)
+  if (!is.null(figure)) {
+    say(subject, " is ", figure, ". That is exact for these scenarios.", caveat)
   } else {
     text <- paste0(describe_guarantee(x, subject, digits), caveat)
     short <- max(digits - 2, 1)
@@ -134,7 +142,7 @@ print_portfolio_bounds <- function(x, digits) {
   switch(aim_of(x),
     risk = print_optimum(x, "The least possible risk", digits, unit),
     ratio = print_optimum(x, "The highest possible ratio", digits, 1),
-    parity = print_optimum(x, "The least of risk(x) - sum(shares * log(x))", digits, 1),
+    parity = print_optimum(x, "The least of the objective that gives these shares", digits, 1),
     return = print_optimum(
       in_terms_of_return(x), "The highest possible expected return", digits, unit
     )

@@ -28,8 +28,25 @@ max_ratio_portfolio <- function(returns, risk = risk_cvar(tail = 0.05), risk_fre
   check_scales_with_loss(risk)
   control <- series_control(model, "max_ratio_portfolio()")
   fit <- if (is.null(model[["caps"]])) best_ratio(model, control) else capped_ratio(model, control)
+  fit$notes <- c(fit$notes, say_if_cash_ties(model))
   fit$seconds <- now() - control$started
   warn_unless_converged(fit, control)
+}
+
+# Cash that earns `risk_free` dilutes the excess return, and with it a risk that is blind to cash.
+say_if_cash_ties <- function(model) {
+  rate <- model$risk_free
+  is_cash <- model$sampler$lower == rate & model$sampler$upper == rate &
+    model$limits$lower < model$limits$upper & is_at(model$expected, rate, abs(rate))
+  blind <- rate == 0 || isTRUE(risk_traits(model$risk)$translation == 0)
+  if (any(is_cash) && blind && !model$overheads) {
+    note <- paste0(
+      quoted(model$assets[is_cash][1]), " earns just `risk_free`, so mixes with more or less of ",
+      "it have the same ratio. To choose one, fix its weight with `lower` and `upper`."
+    )
+    inform(note)
+    note
+  }
 }
 
 check_scales_with_loss <- function(risk) {
@@ -66,7 +83,8 @@ abort_riskless <- function(model) {
   abort_no_best_ratio(
     "the risk can be zero or negative. Some portfolio beats `risk_free` with a ",
     format(model$risk), " of 0 or less. Leave out riskless assets such as cash, limit them with ",
-    "`upper`, or use more rows."
+    "`upper`, or use more rows.",
+    if (!is.null(model[["benchmark"]])) " Against a benchmark, give its mean as `risk_free`."
   )
 }
 
@@ -146,13 +164,14 @@ capped_ratio <- function(model, control, most_solves = 30) {
   }
   best <- highest_within_caps(model, control, model[["target"]])
   check_beats_risk_free(best$expected_return, model)
-  least_risk <- least_risk_beyond(model, control, max(model[["target"]], model$risk_free))
+  target <- max(model[["target"]], model$risk_free)
+  least_risk <- least_risk_beyond(model, control, target)
   each <- replace(control, c("tol", "abs_tol"), list(0, control$tol / 4 * max(least_risk, 0)))
   bounds <- c(ratio_reached(best, model), free$upper %||% Inf)
   trace <- NULL
   for (solve in seq_len(most_solves)) {
     price <- 1 / bounds[1]
-    fit <- solve_with_price(model, each, model$risk, price, model[["target"]])
+    fit <- solve_with_price(model, each, model$risk, price, target)
     least <- fit$lower + price * model$risk_free
     ceiling <- .Call(C_ratio_ceiling, list(price = price, least = least, least_risk = least_risk))
     reached <- if (fit$expected_return > model$risk_free + return_rounding(fit)) {
@@ -167,6 +186,7 @@ capped_ratio <- function(model, control, most_solves = 30) {
   best$trace <- data.frame(
     samples = cumsum(trace[, 1]), value = trace[, 2], lower = trace[, 2], upper = trace[, 3]
   )
+  best$portfolio$limits <- with_target(model$limits, model$expected, model[["target"]])
   best[c("samples", "status")] <- list(sum(trace[, 1]), fit$status)
   with_slack_caps_said(as_ratio_fit(best, exact_certificate(bounds[1], bounds[2]), model, control))
 }
@@ -175,7 +195,10 @@ capped_ratio <- function(model, control, most_solves = 30) {
 least_risk_beyond <- function(model, control, target) {
   # It only scales a gap, so two digits will do.
   rough <- replace(control, c("tol", "abs_tol"), list(0.01, 0))
-  tryCatch(solve_next(model, rough, list(), 1, target)$lower,
+  safest <- tryCatch(solve_next(model, rough, list(), 1, target),
     smdrisk_unbounded = function(error) abort_riskless(model)
   )
+  # Then a little of any better portfolio, mixed in, beats `risk_free` at no risk.
+  if (safest$upper < -zero_risk * loss_size(safest$solution, model)) abort_riskless(model)
+  safest$lower
 }

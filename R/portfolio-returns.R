@@ -77,7 +77,20 @@ asset_names <- function(sampler) {
   names
 }
 
+# For returns that did not come through as_scenarios(). They may have gaps.
+warn_of_odd_series <- function(data, arg, as_is) {
+  summary <- known_summary(data)
+  if (!as_is) warn_of_doubtful_values(summary, arg, "returns")
+  warn_if_not_returns(summary, arg)
+}
+
 with_benchmark <- function(scenarios, benchmark, na) {
+  if (is.character(benchmark) && isTRUE(benchmark %in% colnames(scenarios$data))) {
+    abort(
+      "`benchmark` must be a series of returns, not the name of one. Write `benchmark = returns[, ",
+      quoted(benchmark), "]`, and leave that column out of `returns` unless it may be bought."
+    )
+  }
   series <- read_table(benchmark, "benchmark", of_returns = TRUE)
   series$tsp <- attr(benchmark, "tsp")
   if (ncol(series$data) != 1) {
@@ -94,7 +107,7 @@ with_benchmark <- function(scenarios, benchmark, na) {
       if (any(known)) ", or use `na = \"omit\"` to leave out those rows", "."
     )
   }
-  warn_if_not_returns(summarize_columns(series$data[rows[known], , drop = FALSE]), "benchmark")
+  warn_of_odd_series(series$data[rows[known], , drop = FALSE], "benchmark", series$as_is)
   if (all(known)) scenarios else take_rows(scenarios, which(known))
 }
 

@@ -115,6 +115,10 @@ print_holdings <- function(x, digits) {
 }
 
 print_constraints <- function(constraints, digits) {
+  # A fixed budget always binds, and alone it is no news.
+  if (nrow(constraints) == 1 && constraints$lower == constraints$upper) {
+    return(cat("\n"))
+  }
   finite <- function(values) ifelse(is.finite(values), number(values, digits), "")
   cat("\nConstraints:\n")
   print_columns(indent = "  ", cbind(

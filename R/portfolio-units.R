@@ -110,6 +110,22 @@ report_slack_cap <- function(what, risk, cap, reached) {
   note
 }
 
+# With free shorts any return can be reached. One of this many times the best asset's takes a gross
+# leverage of as many times the fund.
+warn_of_distant_target <- function(target, model) {
+  if (!is.null(target)) {
+    best <- fund_size(model$limits) * max(abs(model$expected))
+    if (target > usual_size$leverage * best) {
+      warn(
+        "`target_return` (", number(target), ") is ", number(target / best, 3), " times the ",
+        "expected return of any asset, and takes great leverage.",
+        return_units_hint(target, "target_return", model$expected),
+        class = "smdrisk_units"
+      )
+    }
+  }
+}
+
 # Asks about the units of a return that is out of reach by far. `expected` are the assets' own.
 return_units_hint <- function(value, arg, expected) {
   if (value <= 3 * max(abs(expected))) {

@@ -48,7 +48,8 @@
 #'   have dates they are matched by date, and the benchmark may cover a longer time.
 #' @param costs The price of trading one unit of each asset away from `current`: 0.001 is ten basis
 #'   points. The total is taken off the return in every scenario, and off the expected return. A
-#'   trade that will be held for many rows should bear only its share of the price in each.
+#'   trade that will be held for many rows should bear only its share of the price in each. A
+#'   deviation such as [risk_sd()] does not feel costs, except through `target_return`.
 #' @param caps Limits on further risks, such as
 #'   `list(list(risk = risk_drawdown(risk_worst()), max = 0.25))`. They need an exact solve. A
 #'   message names any that does not bind.
@@ -110,7 +111,27 @@ least_risk_portfolio <- function(model, target, near = NULL) {
     fit <- solve_under(problem, control, start)
     if (fit$converged) fit else warn_unless_converged(fit, control)
   })
-  if (is.null(model[["caps"]])) fit else with_slack_caps_said(fit)
+  warn_of_distant_target(target, model)
+  if (!is.null(model[["caps"]])) {
+    with_slack_caps_said(fit)
+  } else if (is.null(target) && !is.null(model$limits[["costs"]])) {
+    with_idle_costs_said(fit)
+  } else {
+    fit
+  }
+}
+
+with_idle_costs_said <- function(fit) {
+  risk <- fit$problem$risk
+  if (isTRUE(risk_traits(risk)$translation == 0)) {
+    note <- paste0(
+      "`costs` do not move these weights: the ", format(risk), " is the same when every return ",
+      "falls alike. Add risk_mean() to `risk`, or give `target_return` or `max_turnover`."
+    )
+    inform(note)
+    fit$notes <- c(fit$notes, note)
+  }
+  fit
 }
 
 # The checked inputs, which serve any number of solves. `sampler` holds the assets' returns, and

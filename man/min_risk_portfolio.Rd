@@ -68,7 +68,8 @@ have dates they are matched by date, and the benchmark may cover a longer time.}
 
 \item{costs}{The price of trading one unit of each asset away from \code{current}: 0.001 is ten basis
 points. The total is taken off the return in every scenario, and off the expected return. A
-trade that will be held for many rows should bear only its share of the price in each.}
+trade that will be held for many rows should bear only its share of the price in each. A
+deviation such as \code{\link[=risk_sd]{risk_sd()}} does not feel costs, except through \code{target_return}.}
 
 \item{caps}{Limits on further risks, such as
 \code{list(list(risk = risk_drawdown(risk_worst()), max = 0.25))}. They need an exact solve. A

@@ -60,7 +60,7 @@ with all of its fields and methods, and these besides:
 
 
 Fields are fractions, for one row of the data. Only the printing is in percent. It also says if a
-tail holds fewer than 20 rows.
+tail holds fewer than 20 rows. Bounds that agree to the \code{digits} shown print as one figure.
 
 With costs, or a cap on leverage or turnover, \code{problem} has up to three variables for each asset,
 under its name, whose sum is its weight. Costs and a benchmark each add one more at the end.

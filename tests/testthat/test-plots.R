@@ -17,13 +17,15 @@ expect_drawn <- function(code, ...) {
   expect_identical(setdiff(c(...), drawn_text(code)), character())
 }
 
-test_that("a portfolio draws its weights, contributions, losses and bounds", {
+test_that("a portfolio draws its weights, contributions, losses and place among the assets", {
   fit <- min_risk_portfolio(R)
   expect_drawn(
     plot(fit), "Weights", LETTERS[1:5], "Contributions to the risk", "100 scenarios",
     paste0("CVaR 5%: ", signif(100 * plain_cvar(-R %*% coef(fit), 0.05), 3), "%"),
-    "Bounds on the optimum"
+    "Return and risk"
   )
+  expect_drawn(plot(fit, "bounds"), "Bounds on the optimum")
+  expect_drawn(plot(min_risk_portfolio(R, benchmark = R[, 1] / 2), "losses"), "Shortfall")
   expect_drawn(plot(fit, "solution", main = "Mine"), "Mine")
   expect_drawn(plot(min_risk_portfolio(0 * R)), "CVaR 5%: 0%")
   expect_drawn(plot(min_risk_portfolio(rep(c(-0.1, 0.2), 10)), "losses"), "VaR 5%: 10%")
@@ -35,6 +37,7 @@ test_that("dated rows draw the cumulative return, beside the benchmark or equal 
   expect_drawn(plot(min_risk_portfolio(dated)), "Cumulative return", "Equal weights")
   expect_drawn(plot(min_risk_portfolio(ts(R, start = 2001, frequency = 12))), "2004")
   expect_drawn(plot(min_risk_portfolio(R[, -1], benchmark = R[, 1]), "cumulative"), "Benchmark")
+  expect_drawn(plot(min_risk_portfolio(R + 0.05), "cumulative"), "Growth of 1, on a log scale")
   drawn <- min_risk_portfolio(sampler_uniform(c(-0.1, 0), 0.1), tol = 0, max_samples = 500)
   expect_refusal(plot(drawn, "cumulative"), "needs a table")
 })
@@ -67,7 +70,10 @@ test_that("any fit can be drawn, with its guarantee", {
 test_that("a frontier is drawn with the single assets, and with its weights", {
   frontier <- efficient_frontier(R, 5)
   expect_drawn(plot(frontier, c("frontier", "weights")), "Efficient frontier", LETTERS[1:5])
-  expect_equal(single_assets(attr(frontier, "model"))$risk, unname(apply(-R, 2, plain_cvar, 0.05)))
+  alone <- single_assets(list(data = R), risk_cvar(tail = 0.05), attr(frontier, "model"))
+  expect_equal(alone$risk, unname(apply(-R, 2, plain_cvar, 0.05)))
+  crowded <- drawn_text(plot(efficient_frontier(unname(R[, c(1, rep(2, 10))]), 2)))
+  expect_lte(sum(startsWith(crowded, "asset")), 5)
   many <- efficient_frontier(daily_returns(40, 30), 3, lower = -0.05, upper = 0.1)
   expect_drawn(plot(many, "weights"), "22 others")
   expect_drawn(plot(max_return_portfolio(R, 0.025), "bounds"), "Expected return")

@@ -19,7 +19,9 @@ test_that("under every measure, contributions are the slopes of its definition",
 
 test_that("at a kink they sum to the risk with nothing left to share out", {
   for (risk in list(risk_cvar(tail = 0.07), risk_worst(), risk_mad(), risk_drawdown())) {
-    fit <- min_risk_portfolio(R, risk, current = 0.2, costs = 1e-4, benchmark = R[, 1] / 3)
+    fit <- suppressMessages(
+      min_risk_portfolio(R, risk, current = 0.2, costs = 1e-4, benchmark = R[, 1] / 3)
+    )
     expect_identical(summary(fit)$remainder, 0)
     expect_equal(risk_contributions(fit), stats::setNames(tidy(fit)$contribution, LETTERS[1:5]))
   }

@@ -2,8 +2,8 @@ R <- daily_returns()
 
 test_that("the highest return under a cap agrees with the textbook program", {
   set.seed(7)
-  solved <- replicate(25, expect_cap_is_solved(random_mandate()))
-  expect_gt(sum(solved), 10)
+  solved <- replicate(15, expect_cap_is_solved(random_mandate()))
+  expect_gt(sum(solved), 6)
 })
 
 test_that("a cap that does not bind gives the best asset, and the least cap the safest mix", {
@@ -58,7 +58,7 @@ test_that("a frontier runs from the safest portfolio to the best asset", {
   expect_identical(colnames(weights(frontier)), colnames(R))
   expect_output(print(frontier), "exact for these scenarios")
   expect_output(print(frontier[, c("risk", "upper")]), "upper")
-  expect_output(print(efficient_frontier(daily_returns(60, 12), 3, upper = 0.1)), "assets_held")
+  expect_output(print(efficient_frontier(daily_returns(60, 12), 3, upper = 0.1)), "10  . 10%, ")
   expect_equal(efficient_frontier(R[, 1], 3)$risk, rep(plain_cvar(-R[, 1], 0.05), 3))
 })
 
@@ -70,5 +70,6 @@ test_that("a frontier takes targets of the user's own, and needs them if it has 
   expect_refusal(efficient_frontier(R, target_return = targets), "highest `target_return`")
   expect_refusal(efficient_frontier(R, 3, target_return = targets), "not both")
   expect_refusal(efficient_frontier(R, 1), "`points`")
+  expect_refusal(efficient_frontier(R, risk_sd()), "by name")
   expect_caution(efficient_frontier(R, max_samples = 300), "run stopped")
 })

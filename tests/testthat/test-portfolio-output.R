@@ -9,8 +9,11 @@ test_that("the printout is in percent, and gives bounds that agree once", {
   text <- printed(min_risk_portfolio(cbind(only = -4:0 / 100), risk_cvar(tail = 0.25)))
   expect_match(text, "least CVaR 25%: 1 asset, 5 scenarios.*only 100.00% ")
   expect_match(text, "CVaR 25% 3.800% .*Value at risk 25% 3.000% .*Expected return -2.000% ")
-  expect_match(text, "least possible risk is 3.8%.*certain for these scenarios.*no forecast")
+  expect_match(text, "least possible risk is 3.8%. That is exact for these scenarios.*no forecast")
   expect_no_match(text, "[", fixed = TRUE)
+  tracking <- min_risk_portfolio(R, benchmark = R[, 1])
+  expect_match(printed(tracking), "risk is 0, but for rounding")
+  expect_no_match(printed(min_risk_portfolio(1e-9 * R)), "rounding")
 })
 
 test_that("bounds that differ are printed so that they hold the stored ones", {

@@ -82,3 +82,15 @@ test_that("on a sampler, the interval holds the best ratio", {
   narrower <- confint(fit, level = 0.5)
   expect_true(fit$lower <= narrower[1] && narrower[2] <= fit$upper)
 })
+
+test_that("under a cap, a risk below 0 at `risk_free` leaves no best ratio", {
+  # Cash earns less than `risk_free`, but a little stock lifts it there with its risk still below 0.
+  mixed <- cbind(cash = 1e-3, stock = rep(c(0.03, -0.02), 50))
+  caps <- list(risk = risk_sd(), max = 0.02)
+  expect_refusal(max_ratio_portfolio(mixed, risk_free = 1.1e-3, caps = caps), "zero or negative")
+})
+
+test_that("cash that earns `risk_free` leaves the ratio as it is, and that is said", {
+  expect_message(fit <- max_ratio_portfolio(cbind(R, cash = 1e-4), risk_sd(), 1e-4), "same ratio")
+  expect_equal(fit$ratio, max_ratio_portfolio(R, risk_sd(), 1e-4)$ratio, tolerance = 1e-7)
+})

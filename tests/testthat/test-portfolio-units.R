@@ -48,7 +48,7 @@ test_that("a table of names and numbers is matched by name", {
   uppers <- function(upper) min_risk_portfolio(R, upper = upper)$portfolio$limits$upper
   tables <- list(
     data.frame(a = c("D", "B"), b = c(0.1, 0.2)), data.frame(0:1 / 10 + 0.1, factor(c("D", "B"))),
-    cbind(c("D", "B"), c(0.1, 0.2)),
+    cbind(c("D", "B"), c(0.1, 0.2)), data.frame(asset = c("D", "B"), min = 0, max = c(0.1, 0.2)),
     data.frame(Sector = "x", Ticker = c("D", "B"), lower = 0, Upper = c(0.1, 0.2))
   )
   for (table in tables) expect_identical(uppers(table), c(1, 0.2, 1, 0.1, 1))
@@ -57,6 +57,7 @@ test_that("a table of names and numbers is matched by name", {
   expect_refusal(uppers(data.frame(a = "B", b = "20%")), "0 columns of numbers")
   expect_refusal(uppers(data.frame(a = c("B", NA), b = 0.2)), "Row 2 of `upper`")
   expect_refusal(uppers(data.frame(a = c("B", "B"), b = 0.2)), "more than once")
+  expect_refusal(uppers(data.frame(a = "b ", b = 0.2)), "Did you mean \"B\"")
   fit <- min_risk_portfolio(R)
   for (held in list(fit, tidy(fit)[5:1, ], summary(fit)$holdings)) {
     limits <- min_risk_portfolio(R, current = held)$portfolio$limits
@@ -73,6 +74,7 @@ test_that("an annual target on daily returns is blamed itself", {
     error <- expect_error(eval(call), "`target_return`.*annual", class = "smdrisk_infeasible")
     expect_no_match(conditionMessage(error), "upper")
   }
+  expect_caution(min_risk_portfolio(R, target_return = 0.08, lower = -Inf, upper = Inf), "annual")
   near <- expect_error(min_risk_portfolio(R, target_return = 1.1 * max(colMeans(R))))
   expect_no_match(conditionMessage(near), "upper|annual")
 })
@@ -86,4 +88,18 @@ test_that("numbers are written as format() writes them", {
   }
   counts <- c(0, 1, 999, 1000, 20005, 999999, 1e6)
   expect_identical(vapply(counts, whole_number, ""), formatC(counts, format = "d", big.mark = ","))
+})
+
+test_that("arguments that can have no effect, or belong elsewhere, are said", {
+  expect_message(min_risk_portfolio(R, risk_sd(), current = 0.2, costs = 0.001), "do not move")
+  expect_silent(min_risk_portfolio(R, risk_sd() + risk_mean(), current = 0.2, costs = 0.001))
+  expect_refusal(min_risk_portfolio(R, max_risk = 0.02), "max_return_portfolio")
+  expect_refusal(min_risk_portfolio(R, benchmark = "A"), "returns\\[, \"A\"\\]")
+})
+
+test_that("a code for a missing value is doubted in a benchmark, new data or a column alone", {
+  coded <- replace(R, 1:10, -0.9999)
+  expect_caution(min_risk_portfolio(R, benchmark = coded[, 1]), "-0.9999")
+  expect_caution(predict(min_risk_portfolio(R, upper = 0.2), coded), "-0.9999")
+  expect_caution(risk_of_assets(replace(coded, 50, NA), na = "omit"), "-0.9999")
 })
