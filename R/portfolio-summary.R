@@ -119,7 +119,9 @@ print_constraints <- function(constraints, digits) {
   if (nrow(constraints) == 1 && constraints$lower == constraints$upper) {
     return(cat("\n"))
   }
-  finite <- function(values) ifelse(is.finite(values), number(values, digits), "")
+  finite <- function(values) {
+    ifelse(is.finite(values), vapply(values, format, "", digits = digits, scientific = 4), "")
+  }
   cat("\nConstraints:\n")
   print_columns(indent = "  ", cbind(
     constraint = constraints$constraint, value = finite(round(constraints$value, 13)),

@@ -112,8 +112,8 @@ test_that("a risk without a floor is an error", {
 
 test_that("random mixes of all constraints agree with the textbook program", {
   set.seed(6)
-  feasible <- replicate(40, expect_mandate_is_solved(random_mandate()))
-  expect_gt(min(sum(feasible), sum(!feasible)), 5)
+  feasible <- replicate(sweep_size(60), expect_mandate_is_solved(random_mandate()))
+  expect_gt(min(mean(feasible), mean(!feasible)), 0.1)
 })
 
 test_that("a risk measure given by its matrices takes every constraint", {

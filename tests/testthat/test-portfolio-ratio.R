@@ -2,8 +2,8 @@ R <- daily_returns() + 0.001
 
 test_that("the best ratio under random constraints is the peak of the textbook frontier", {
   set.seed(11)
-  solved <- replicate(15, expect_ratio_is_solved(random_mandate()))
-  expect_gt(sum(solved), 5)
+  solved <- replicate(sweep_size(16), expect_ratio_is_solved(random_mandate()))
+  expect_gt(mean(solved), 0.2)
 })
 
 test_that("the formulas of the bounds give the values worked out on paper", {

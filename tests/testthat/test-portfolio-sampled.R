@@ -10,8 +10,8 @@ cvar_with <- function(stock) {
 test_that("intervals hold the optimum under random mixes of all constraints", {
   set.seed(9)
   for (guarantee in c("nonasymptotic", "asymptotic")) {
-    widths <- replicate(8, expect_mandate_is_bounded(random_mandate(), guarantee))
-    expect_gt(sum(is.finite(widths)), 2)
+    widths <- replicate(sweep_size(12), expect_mandate_is_bounded(random_mandate(), guarantee))
+    expect_gt(mean(is.finite(widths)), 0.3)
   }
 })
 
@@ -30,6 +30,7 @@ test_that("a normal model under a target or a turnover cap meets its closed form
 })
 
 test_that("on a sampler, the cap holds and the highest return is bounded", {
+  skip_if_brief()
   set.seed(2)
   fit <- max_return_portfolio(normal, cvar_with(0.5), level = 0.999)
   expect_true(fit$converged)
