@@ -1,6 +1,7 @@
 cvar10 <- risk_cvar(tail = 0.1)
 
 test_that("compare_risks holds its size under each null hypothesis", {
+  skip_if_brief()
   set.seed(1)
   nulls <- list(equal = c(0, 0, 0), best = c(0, 0, 0.1), ordered = c(0, 0.1, 0.1))
   for (hypothesis in names(nulls)) {
@@ -90,6 +91,7 @@ test_that("the p-value is the least error probability that rejects", {
 })
 
 test_that("compare_optima holds its size under each null hypothesis", {
+  skip_if_brief()
   set.seed(7)
   for (guarantee in c("nonasymptotic", "asymptotic")) {
     rejected <- replicate(25, {

@@ -31,6 +31,7 @@ test_that("nonasymptotic intervals cover, where the estimate alone or a normal i
 })
 
 test_that("asymptotic intervals are near their level, and tend to Student's", {
+  skip_if_brief()
   set.seed(2)
   for (rows in c(10, 100, 1000)) {
     covered <- risk_coverage(loss_laws$normal, 0.1, 1, rows, 200, 0.9)

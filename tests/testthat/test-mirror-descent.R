@@ -117,6 +117,7 @@ test_that("Algorithm 3' matches its transcription on (2.18), with the user's ste
 })
 
 test_that("every interval covers the optimum of (2.16), and every radius its solution", {
+  skip_if_brief()
   skip_if_not_installed("quadprog")
   set.seed(5)
   for (trial in 1:6) {

@@ -176,6 +176,7 @@ test_that("where the greatest losses tie, the next value up is allowed for", {
 })
 
 test_that("on losses of 0 or 1, each asymptotic bound fails within its share, exactly", {
+  skip_if_brief()
   expect_lt(ends_of(rep(1:0, c(51, 449)), cvar10)[1], 0.8)
   chances <- seq(0.001, 0.2, 0.001)
   for (risk in list(cvar10, risk_mean(), risk_evar(tail = 0.1), risk_mad())) {
@@ -192,6 +193,7 @@ test_that("on losses of 0 or 1, each asymptotic bound fails within its share, ex
 })
 
 test_that("tests hold their size on tied losses", {
+  skip_if_brief()
   set.seed(6)
   for (chance in c(0.09, 0.1)) {
     p <- replicate(80, compare_risks(matrix(rbinom(1000, 1, chance), 500), cvar10)$p.value)
