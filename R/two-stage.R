@@ -8,12 +8,14 @@
 #'                                                 lower <= y <= upper }
 #' ```
 #'
-#' GLPK solves each second stage from the basis of the last one, and its multipliers give the
-#' subgradient. A fit's `samples` counts these solves.
+#' Each second stage is solved from the basis of an earlier one, and its multipliers give the
+#' subgradient. A fit's `samples` counts these solves. The stored bases take at most about 280 MB in
+#' each process. The package must be built with GLPK.
 #'
-#' An exact solve avoids the decisions that leave some scenario without a feasible recourse. A
-#' sampled run cannot: it stops with an error that shows the scenario. Then rule such decisions out
-#' in the set, or give a `penalty`.
+#' On a list of scenarios, a solve avoids the decisions that leave one of them without a feasible
+#' recourse. With other samplers a plan is checked on its draws alone, and one that it cannot meet
+#' is an error that shows the scenario. Then rule such decisions out in the set, or give a
+#' `penalty`. The set may be unbounded.
 #'
 #' @param first_cost,second_cost Vectors of numbers: the cost of a unit of each variable. The names
 #'   of `first_cost` name the solution.

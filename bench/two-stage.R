@@ -1,49 +1,57 @@
-# Two-stage programs with too many scenarios to list: the width of the interval in a fixed time, and
-# the decision beside that of the largest sampled extensive form that HiGHS solves in the same time.
-# Then coverage where the optimum is known, and exact solves of lists.
-# By default it runs one seed for a tenth of the time. SMDRISK_BENCH=full runs five seeds for all of
-# it, which takes about 25 minutes. Name instances on the command line to run only those.
+# Two-stage programs with too many scenarios to list. By default it runs one seed for a fifth of the
+# time, and with SMDRISK_BENCH=full five seeds for all of it. These choose what runs, by commas:
+#   SMDRISK_INSTANCES  of 20term, storm, ssn and lands_1e6
+#   SMDRISK_SEEDS      whole numbers
+#   SMDRISK_PARTS      widths: the interval in a fixed time
+#                      highs: also the decision, beside that of an extensive form in the same time
+#                      reuse: what a pool of dual vertices gives, and exact solves of lists
+#                      coverage: on lands_1e6, whose optimum is known
 source("bench/common.R")
 source("tests/testthat/helper-extensive.R")
 
-full <- Sys.getenv("SMDRISK_BENCH") == "full"
-# `seconds` is what 1e5 second stages took in GLPK alone, on the machine of README.md. The ranges
-# are Linderoth, Shapiro and Wright's (2006) lower and upper estimates, with their margins.
+chosen <- function(variable, default) {
+  if (nzchar(Sys.getenv(variable))) strsplit(Sys.getenv(variable), ",")[[1]] else default
+}
+wanted <- chosen("SMDRISK_INSTANCES", c("20term", "storm", "ssn", "lands_1e6"))
+seeds <- as.integer(chosen("SMDRISK_SEEDS", if (in_full()) 1:5 else 1))
+parts <- chosen("SMDRISK_PARTS", c("widths", "highs", "reuse", "coverage"))
+
+# `seconds` is about what 1e5 second stages take in GLPK alone, on a fast core. The ranges are
+# Linderoth, Shapiro and Wright's (2006) lower and upper estimates, with their margins.
 instances <- data.frame(
-  name = c("20term", "storm", "ssn"), seconds = c(37, 34, 78) / if (full) 1 else 10,
+  name = c("20term", "storm", "ssn"), seconds = c(37, 34, 78) / if (in_full()) 1 else 5,
   low = c(254298.57 - 38.74, 15498657.8 - 73.9, 9.84 - 0.10),
   high = c(254311.55 + 5.56, 15498739.41 + 19.11, 9.913 + 0.022)
 )
-wanted <- commandArgs(trailingOnly = TRUE)
-is_wanted <- function(name) length(wanted) == 0 || name %in% wanted
 
 read_instance <- function(name) {
-  folder <- public_file("smps", name) # nolint: object_usage_linter.
-  if (!is.null(folder) && is_wanted(name)) read_smps(list.files(folder, full.names = TRUE)[1])
+  folder <- if (name %in% wanted) public_file("smps", name) # nolint: object_usage_linter.
+  if (!is.null(folder)) read_smps(list.files(folder, full.names = TRUE)[1])
 }
 
 # The peer gets stratified draws too, and its time leaves out the building of the program.
-solve_extensive <- function(problem, rows, seconds) {
+solve_extensive <- function(problem, rows, seconds, method) {
   program <- extensive_program(problem, smdrisk:::draw_scenarios(problem$sampler, rows, TRUE))
-  solved <- do.call(highs, c(program[names(program) != "constant"], time_limit = seconds))
-  if (is.na(solved$value)) {
-    return(NULL)
+  program <- c(program[names(program) != "constant"], time_limit = seconds, method = method)
+  solved <- do.call(solve_by_peer, program) # nolint: object_usage_linter.
+  if (!is.na(solved$value)) {
+    c(solved["seconds"], list(rows = rows, method = method, x = solved$x[seq_len(problem$set$n)]))
   }
-  list(rows = rows, seconds = solved$seconds, x = solved$x[seq_len(problem$set$n)])
 }
 
-# Doubles the table while that is cheap. Then it aims at the time allowed, as if the time grew with
-# the square of the size, and bisects after a miss.
+# Takes the faster method on a small table. Then it aims at the time allowed, as if the time grew
+# with the square of the size, until it has used two thirds of it. A solve may run over by a half.
 largest_extensive <- function(problem, seconds) {
-  best <- solve_extensive(problem, 16, Inf)
-  too_many <- Inf
-  misses <- 0
-  while (best$seconds < seconds / 2 && misses < 2) {
-    factor <- if (best$seconds < seconds / 20) 2 else sqrt(0.8 * seconds / best$seconds)
-    rows <- ceiling(min(factor * best$rows, sqrt(best$rows * too_many)))
-    larger <- solve_extensive(problem, rows, seconds)
-    if (is.null(larger)) too_many <- rows else best <- larger
-    misses <- misses + is.null(larger)
+  trials <- lapply(c("simplex", "ipm"), function(method) solve_extensive(problem, 100, Inf, method))
+  best <- trials[[which.min(vapply(trials, `[[`, 0, "seconds"))]]
+  while (best$seconds < 2 / 3 * seconds) {
+    rows <- ceiling(best$rows * sqrt(seconds / best$seconds))
+    larger <- solve_extensive(problem, rows, 1.5 * seconds, best$method)
+    if (is.null(larger)) {
+      halfway <- ceiling(sqrt(rows * best$rows))
+      return(solve_extensive(problem, halfway, Inf, best$method))
+    }
+    best <- larger
   }
   best
 }
@@ -57,54 +65,81 @@ fresh_costs <- function(problem, decisions, tables, rows) {
   }))
 }
 
-for (case in split(instances, seq_len(nrow(instances)))) {
-  problem <- read_instance(case$name)
-  if (is.null(problem)) next
-  line <- function(what, ...) report(paste0(case$name, ", ", what), ...)
-  fits <- lapply(seq_len(if (full) 5 else 1), function(seed) {
+report_widths <- function(problem, case, line) {
+  fits <- lapply(seeds, function(seed) {
     set.seed(seed)
     fit <- minimize_risk(problem, tol = 0, max_time = case$seconds)
-    cat(sprintf("%s, seed %d: [%.9g, %.9g]\n", case$name, seed, fit$lower, fit$upper))
+    cat(sprintf(
+      "%s, seed %d: [%.9g, %.9g] from %.0f solves in %.1f seconds\n", case$name, seed, fit$lower,
+      fit$upper, fit$samples, fit$seconds
+    ))
     fit
   })
   field <- function(name) vapply(fits, `[[`, 0, name)
   widths <- 100 * (field("upper") - field("lower")) / field("upper")
-  line("seconds, most", max(field("seconds")))
-  line("second-stage solves, fewest", min(field("samples")))
   line("relative width, %, least", min(widths))
   line("relative width, %, worst", max(widths))
   overlaps <- field("lower") <= case$high & case$low <= field("upper")
   line("share that overlap the published range", mean(overlaps))
-  peer <- largest_extensive(problem, case$seconds)
-  line("scenarios in HiGHS's extensive form", peer$rows)
+  lapply(fits, coef)
+}
+
+report_decisions <- function(problem, decisions, seconds, line) {
+  set.seed(100)
+  peer <- largest_extensive(problem, seconds)
+  line(paste("scenarios in the extensive form, by HiGHS's", peer$method), peer$rows)
   line("seconds of HiGHS", peer$seconds)
-  costs <- fresh_costs(problem, c(list(peer$x), lapply(fits, coef)), 10, if (full) 4000 else 1000)
+  rows <- if (in_full()) 3000 else 1000 # nolint: object_usage_linter.
+  costs <- fresh_costs(problem, c(list(peer$x), decisions), 10, rows)
   savings <- costs[, 1] - costs[, -1, drop = FALSE]
   worst <- savings[, which.min(colMeans(savings))]
-  line("cost of HiGHS's decision less ours, mean", mean(savings))
   line("cost of HiGHS's decision less ours, worst seed", mean(worst))
   line("its margin at level 0.95", qt(0.975, 9) * sd(worst) / sqrt(10))
 }
 
-lands <- read_instance("lands_1e6")
-if (!is.null(lands)) {
+# The pool's mean shortfall is what a lower bound would lose if it took cuts from the pool alone.
+report_reuse <- function(problem, line) {
   set.seed(1)
-  runs <- if (full) 400 else 40
-  for (solves in c(5000, 50000)) {
-    ends <- replicate(runs, c(confint(minimize_risk(lands, tol = 0, max_samples = solves))))
-    line <- function(what, ...) report(sprintf("lands_1e6, %.0f solves, %s", solves, what), ...)
-    # The optimum is known to four decimals.
-    covered <- ends[1, ] <= 225.62945 & 225.62935 <= ends[2, ]
-    line(paste("coverage of", runs, "runs at level 0.95"), mean(covered))
-    line("relative width, %, worst", max(100 * (ends[2, ] - ends[1, ]) / ends[2, ]))
+  draw <- function(rows) smdrisk:::draw_scenarios(problem$sampler, rows, TRUE)
+  listed <- replace(problem, "sampler", list(sampler_table(draw(300))))
+  fit <- minimize_risk(listed, tol = 1e-6)
+  line("seconds for an exact solve of 300 scenarios", fit$seconds)
+  shared <- list(problem = problem, point = coef(fit), seconds = Inf)
+  pool <- smdrisk:::table_losses(problem, shared$point, draw(4096), Inf, pooled = TRUE)$pool
+  judge <- function(pool) {
+    shared$pool <- pool
+    cpu <- system.time(scores <- lapply(390:413, smdrisk:::judge_on_table, shared))
+    list(variance = var(vapply(scores, `[[`, 0, "value")), seconds = sum(cpu[1:2]))
   }
+  plain <- judge(NULL)
+  pooled <- judge(pool)
+  line("microseconds for a fresh second stage", 1e6 * plain$seconds / sum(390:413))
+  line("variance without the control variate, over that with it", plain$variance / pooled$variance)
+  line("time with it, over that without", pooled$seconds / plain$seconds)
+  fresh <- draw(2000)
+  loss <- smdrisk:::table_losses(problem, shared$point, fresh, Inf)$loss
+  short <- loss - .Call(smdrisk:::C_pool_losses, list(pool = pool, data = fresh))$loss
+  line("fresh scenarios whose cost the pool gives, %", 100 * mean(short <= 1e-9 * mean(loss)))
+  line("mean shortfall of the pool, % of the cost", 100 * mean(short) / mean(loss))
 }
 
-for (name in instances$name) {
-  problem <- read_instance(name)
+for (case in split(instances, seq_len(nrow(instances)))) {
+  problem <- read_instance(case$name)
   if (is.null(problem)) next
-  set.seed(1)
-  problem$sampler <- sampler_table(smdrisk:::draw_scenarios(problem$sampler, 300))
-  fit <- minimize_risk(problem, tol = 1e-6)
-  report(paste0(name, ", exact solve of 300 scenarios, seconds"), fit$seconds)
+  line <- function(what, ...) report(paste0(case$name, ", ", what), ...)
+  if (any(c("widths", "highs") %in% parts)) decisions <- report_widths(problem, case, line)
+  if ("highs" %in% parts) report_decisions(problem, decisions, case$seconds, line)
+  if ("reuse" %in% parts) report_reuse(problem, line)
+}
+
+lands <- if ("coverage" %in% parts) read_instance("lands_1e6")
+runs <- if (in_full()) 400 else 40
+set.seed(1)
+for (solves in if (!is.null(lands)) c(5000, 50000)) {
+  ends <- replicate(runs, c(confint(minimize_risk(lands, tol = 0, max_samples = solves))))
+  line <- function(what, ...) report(sprintf("lands_1e6, %.0f solves, %s", solves, what), ...)
+  # The optimum is known to four decimals.
+  covered <- ends[1, ] <= 225.62945 & 225.62935 <= ends[2, ]
+  line(paste("coverage of", runs, "runs at level 0.95"), mean(covered))
+  line("relative width, %, worst", max(100 * (ends[2, ] - ends[1, ]) / ends[2, ]))
 }

@@ -64,12 +64,14 @@ The cost is
                                                 lower <= y <= upper \}
 }\if{html}{\out{</div>}}
 
-GLPK solves each second stage from the basis of the last one, and its multipliers give the
-subgradient. A fit's \code{samples} counts these solves.
+Each second stage is solved from the basis of an earlier one, and its multipliers give the
+subgradient. A fit's \code{samples} counts these solves. The stored bases take at most about 280 MB in
+each process. The package must be built with GLPK.
 
-An exact solve avoids the decisions that leave some scenario without a feasible recourse. A
-sampled run cannot: it stops with an error that shows the scenario. Then rule such decisions out
-in the set, or give a \code{penalty}.
+On a list of scenarios, a solve avoids the decisions that leave one of them without a feasible
+recourse. With other samplers a plan is checked on its draws alone, and one that it cannot meet
+is an error that shows the scenario. Then rule such decisions out in the set, or give a
+\code{penalty}. The set may be unbounded.
 }
 \examples{
 # Buy at 1, then sell at 3 no more than was bought, and no more than the demand.
