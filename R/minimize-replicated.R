@@ -18,6 +18,10 @@ solve_with_tables <- function(problem, control) {
     control$max_samples >= least_replicated_samples
   if (affordable) {
     run <- begin_table_run(problem, control)
+    # The descent cannot stop within a linear program, so it is not begun where one takes long.
+    if (problem$cost$kind == "two_stage" && !run$may_fail && samples_left(run, control) < 20) {
+      return(fit_of_table_run(run, "time", control))
+    }
     # A few tables bound nothing at a finite sample size, and slow solves leave time for too few.
     has_time <- samples_left(run, control) >= least_replicated_samples / 2
     if (control$guarantee == "asymptotic" && (has_time || run$may_fail)) {

@@ -8,12 +8,15 @@ replicate_mean <- function(values) {
 # `tables` were solved, and `batches` only evaluated, at one candidate.
 round_certificate <- function(tables, batches, share, undrawn = 0) {
   values <- gather(batches, "value")
+  least <- gather(batches, "least")
+  greatest <- gather(batches, "greatest")
   whole <- isTRUE(batches[[1]]$whole)
   structure(
     list(
       value = if (whole) list(mean = values, noise = 0, freedom = 1) else replicate_mean(values),
       gap = replicate_mean(gather(tables, "gap")), excess = mean(gather(batches, "excess")),
-      undrawn = undrawn, share = share
+      below = mean(least - min(least)), above = mean(max(greatest) - greatest),
+      rows = sum(gather(batches, "rows")), undrawn = undrawn, share = share
     ),
     class = "smdrisk_round_bounds"
   )

@@ -81,7 +81,7 @@ learn_from_round <- function(run, plan, tables, batches, certificate) {
   run$parts <- NULL
   if (is.finite(certificate$gap$noise %||% Inf)) {
     gap <- certificate$gap$mean + 2 * certificate$gap$noise + certificate$excess +
-      certificate$undrawn
+      certificate$undrawn + 4 * (certificate$below + certificate$above) / certificate$rows
     solved <- sum(gather(tables, "samples"))
     share <- if (plan$whole) 0.5 else solved / (solved + sum(gather(batches, "rows")))
     run$parts <- list(

@@ -54,6 +54,7 @@ ROUTINE(score_losses) {
   SEXP out = record_begin();
   record_number(out, "value",
                 score.mean + (ridge > 0 ? ridge * ctx->simd->dot(point, point, size) : 0));
+  record_number(out, "least", score.least);
   record_number(out, "greatest", score.greatest);
   record_number(out, "excess", score.excess);
   return record_end(out);
@@ -83,8 +84,13 @@ ROUTINE(student_limit) {
 }
 
 ROUTINE(table_round_bounds) {
-  const table_round round = {estimate_field(ctx, args, "value"), estimate_field(ctx, args, "gap"),
-                             number_field(ctx, args, "excess"), number_field(ctx, args, "undrawn")};
+  const table_round round = {.value = estimate_field(ctx, args, "value"),
+                             .gap = estimate_field(ctx, args, "gap"),
+                             .excess = number_field(ctx, args, "excess"),
+                             .undrawn = number_field(ctx, args, "undrawn"),
+                             .below = number_field(ctx, args, "below"),
+                             .above = number_field(ctx, args, "above"),
+                             .rows = number_field(ctx, args, "rows")};
   const interval bounds = table_round_bounds(ctx, round, number_field(ctx, args, "error"));
   SEXP out = record_begin();
   record_number(out, "lower", bounds.low);

@@ -26,8 +26,12 @@ double student_limit(const context *ctx, replicate_mean estimate, double error, 
 }
 
 interval table_round_bounds(const context *ctx, table_round round, double error) {
-  const double fall = greater(round.gap.mean, 0) + greater(round.excess, 0);
+  const double value = round.value.mean;
+  // The tables' spread understates a skewed tail. This much probability may lie beyond all rows.
+  const double unseen = error > exp(-round.rows) ? -log(error) / round.rows : 1;
+  const double fall = greater(round.gap.mean, 0) + greater(round.excess, 0) + unseen * round.below;
   const double noise = hypot(margin(ctx, round.value, error), margin(ctx, round.gap, error));
-  return (interval){round.value.mean - fall - noise - ROUNDING * (fabs(round.value.mean) + fall),
-                    student_limit(ctx, round.value, error, 1) + round.undrawn};
+  return (interval){value - fall - noise - ROUNDING * (fabs(value) + fall),
+                    student_limit(ctx, round.value, error, 1) + unseen * round.above +
+                        round.undrawn};
 }

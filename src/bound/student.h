@@ -20,6 +20,9 @@ typedef struct {
   replicate_mean gap;   // by which it exceeds the optimum of a sampled table
   double excess;        // the part of value.mean above the worst scenario of those tables
   double undrawn; // the part of the objective known to lie above the worst scenario in `value`
+  // The least and the greatest of all the `rows` in `value` lie this far beyond a table's own, on
+  // average.
+  double below, above, rows;
 } table_round;
 
 // Each end is wrong with probability `error`. The interval holds value.mean, so it never crosses.

@@ -45,6 +45,7 @@ test_that("a rare loss that bounds the problem is found, though small tables mis
 })
 
 test_that("the entropic risk and a distortion of a sampled shop have bounds that hold", {
+  skip_if_brief()
   demand <- 20 + 90 * (1:4000 - 0.5) / 4000
   uniform <- sampler_uniform(20, 110)
   entropic <- function(loss) log(mean(exp(0.02 * loss))) / 0.02

@@ -9,6 +9,7 @@ mean_cost <- function(x) 3 * x^2 / 200 - 2 * x
 least_cost <- -200 / 3
 
 test_that("the bounds cover the optimum and the solution's own cost, and beat the descent's", {
+  skip_if_brief()
   set.seed(1)
   fits <- replicate(12, minimize_risk(uniform_newsvendor(), tol = 0, max_samples = 3000), FALSE)
   field <- function(name) unname(vapply(fits, `[[`, 0, name))
@@ -132,6 +133,7 @@ test_that("a second stage with no optimum shows its scenario, and a penalty is t
 })
 
 test_that("each large public instance has bounds that meet its published range", {
+  skip_if_brief()
   ranges <- list(
     lands_1e6 = c(225.6294, 225.6294), `20term` = c(254259.83, 254317.11),
     storm = c(15498583.9, 15498758.52), ssn = c(9.74, 9.935)
@@ -150,7 +152,7 @@ test_that("a gain that small tables miss does not end a run at the wrong optimum
   prize <- sampler_function(function(k) cbind(-200 * (runif(k) < 0.01)), 1)
   problem <- stochastic_program(cost, set_box(0, 1), prize)
   set.seed(12)
-  for (run in 1:4) {
+  for (run in seq_len(sweep_size(4))) {
     fit <- minimize_risk(problem, abs_tol = 2, level = 0.999)
     expect_true(fit$converged && fit$lower <= -1 && -1 <= fit$upper)
   }

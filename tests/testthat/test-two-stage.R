@@ -5,7 +5,7 @@ mean_cvar <- 0.5 * risk_mean() + 0.5 * risk_cvar(tail = 0.1)
 test_that("random programs agree with the extensive form, or are infeasible with it", {
   set.seed(1)
   infeasible <- 0
-  for (trial in 1:90) {
+  for (trial in seq_len(sweep_size(90))) {
     case <- random_two_stage(complete = trial %% 2 == 0)
     upper <- c(Inf, 10, 3)[trial %% 3 + 1]
     weight <- sample(c(0, 0.5, 1), 1)
@@ -23,7 +23,7 @@ test_that("random programs agree with the extensive form, or are infeasible with
       tolerance = 1e-6
     )
   }
-  expect_true(infeasible > 0 && infeasible < 45)
+  expect_true(infeasible > 0 && infeasible < trial / 2)
 })
 
 test_that("the subgradient from the multipliers gives a cut", {

@@ -49,5 +49,6 @@ loss_score score_losses(const risk *measure, const double *y, const double *loss
     careful_add(&mean, table_mass(data, k) * terms[k]);
     excess += table_mass(data, k) * greater(terms[k] - ceiling, 0);
   }
-  return (loss_score){mean.sum, ctx->simd->extremes(terms, count).greatest, excess};
+  const extremes range = ctx->simd->extremes(terms, count);
+  return (loss_score){mean.sum, range.least, range.greatest, excess};
 }

@@ -34,7 +34,7 @@ size_t table_losses(cost *loss, const double *x, const table *data, double *valu
 
 // Of the objective's terms F(y, loss).
 typedef struct {
-  double mean, greatest;
+  double mean, least, greatest;
   double excess; // their mean excess over a ceiling
 } loss_score;
 
