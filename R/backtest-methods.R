@@ -96,9 +96,11 @@ describe_backtest <- function(x) {
     sub("^dai$", "day", sub("^annual$", "year", sub("ly$", "", tolower(rules$every))))
   }
   rows <- describe_scenarios(list(kind = "table", count = length(x$returns)), x$timeline)
+  how <- paste0("Rebalanced every ", every, " (", counted(sum(x$rebalanced), "time"), ")")
   paste0(
-    "Backtest on ", sub("scenario", "row", rows), ", out of sample. Rebalanced every ", every,
-    " (", counted(sum(x$rebalanced), "time"), ") on a ", if (rules$growing) "growing ",
+    "Backtest on ", sub("scenario", "row", rows), ", out of sample. ",
+    if (identical(rules$every, Inf)) "Bought once" else how, " on a ",
+    if (rules$growing) "growing ",
     "window of ", if (rules$growing) "at least ", counted(rules$window, "row"), ", ",
     if (max(rules$costs) == 0) "without costs" else "at a cost of ",
     if (max(rules$costs) > 0) paste(percent(unique(range(rules$costs))), collapse = " to "), "."

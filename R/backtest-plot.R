@@ -60,7 +60,7 @@ draw_growth <- function(at, values, ...) {
   # Beyond a tenfold rise, a plain scale would flatten the early years.
   if (span[1] > 0 && span[2] > 10 * span[1] && !"log" %in% ...names()) {
     ticks <- grDevices::axisTicks(log10(span), log = TRUE)
-    titles <- list(main = "Cumulative return: the growth of 1, on a log scale", log = "y")
+    titles <- list(main = "Cumulative return: growth of 1, log scale", log = "y")
     draw_time_frame(at, span, titles, ..., ticks = list(at = ticks, labels = number(ticks)))
   } else {
     ticks <- round(pretty(span - 1), 10)

@@ -33,9 +33,10 @@
 #'   with dates are put in order. Others are taken to run from oldest to newest.
 #' @param strategy A function that chooses weights.
 #' @param window The number of rows that the strategy sees.
-#' @param every The number of rows from one rebalancing to the next. Or `"day"`, `"week"`,
-#'   `"month"`, `"quarter"` or `"year"`, or a multiple such as `"6 months"`, to rebalance before the
-#'   first row of each such period of the calendar. The first is right after the first window.
+#' @param every The number of rows from one rebalancing to the next, or `Inf` to buy and hold. Or
+#'   `"day"`, `"week"`, `"month"`, `"quarter"` or `"year"`, or a multiple such as `"6 months"`, to
+#'   rebalance before the first row of each such period of the calendar. The first rebalancing is
+#'   right after the first window.
 #' @param costs The price of trading one unit, as 0.001 for ten basis points: one number, or one for
 #'   each asset. It is taken off the return of the row that follows the trade. The first purchase is
 #'   paid for too. The strategy is not told of it.
@@ -158,7 +159,7 @@ check_period <- function(every) {
 rebalancing_rows <- function(every, window, market) {
   rows <- seq(window + 1, nrow(market$data))
   if (is.numeric(every)) {
-    return(rows[(seq_along(rows) - 1) %% check_count(every, "every") == 0])
+    return(rows[(seq_along(rows) - 1) %% check_count(every, "every", finite = FALSE) == 0])
   }
   length <- check_period(every)
   times <- market$timeline$times

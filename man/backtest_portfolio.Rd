@@ -24,9 +24,10 @@ with dates are put in order. Others are taken to run from oldest to newest.}
 
 \item{window}{The number of rows that the strategy sees.}
 
-\item{every}{The number of rows from one rebalancing to the next. Or \code{"day"}, \code{"week"},
-\code{"month"}, \code{"quarter"} or \code{"year"}, or a multiple such as \code{"6 months"}, to rebalance before the
-first row of each such period of the calendar. The first is right after the first window.}
+\item{every}{The number of rows from one rebalancing to the next, or \code{Inf} to buy and hold. Or
+\code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} or \code{"year"}, or a multiple such as \code{"6 months"}, to
+rebalance before the first row of each such period of the calendar. The first rebalancing is
+right after the first window.}
 
 \item{costs}{The price of trading one unit, as 0.001 for ten basis points: one number, or one for
 each asset. It is taken off the return of the row that follows the trade. The first purchase is

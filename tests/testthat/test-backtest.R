@@ -23,6 +23,9 @@ test_that("drift, turnover and costs are those of a case worked on paper", {
 test_that("weights that are left alone earn what the shares do, with shorts and cash", {
   bought <- c(0.9, -0.4, 0.3, 0)
   test <- backtest_portfolio(R, function(past, current) if (is.null(current)) bought, 10)
+  once <- backtest_portfolio(R, function(past) bought, 10, every = Inf)
+  expect_identical(once$returns, test$returns)
+  expect_output(print(once), "Bought once")
   prices <- apply(1 + R[-(1:10), ], 2, cumprod)
   expect_equal(cumprod(1 + test$returns), drop(prices %*% bought) + 0.2)
 })
