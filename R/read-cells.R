@@ -74,9 +74,7 @@ split_lines <- function(lines, wanted) {
   fields <- 1 + nchar(bare, "bytes") - nchar(gsub(parting, "", bare, fixed = TRUE), "bytes")
   # With as many fields on every line, and more than one, fread() has nothing left to guess.
   padded <- paste0(lines, strrep(parting, max(fields, 1) + 1 - fields))
-  columns <- read_quietly(
-    text = c(padded, ""), sep = parting, colClasses = "character", na.strings = NULL, skip = 0
-  )
+  columns <- text_columns(padded, parting)
   if (is.null(columns) || nrow(columns) != length(lines)) {
     abort(
       quoted(wanted$file), " cannot be split into cells at ", quoted(sep), ". See that it is text ",
@@ -85,6 +83,14 @@ split_lines <- function(lines, wanted) {
   }
   cells <- gsub("\"\"", "\"", unlist(columns, use.names = FALSE), fixed = TRUE)
   list(cells = matrix(tidy_cells(cells), length(lines)), lines = filled, fields = fields, sep = sep)
+}
+
+# Given text, fread() would recode it to the locale, which may lack its characters.
+text_columns <- function(lines, sep) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  writeLines(lines, path, useBytes = TRUE)
+  read_quietly(file = path, sep = sep, colClasses = "character", na.strings = NULL, skip = 0)
 }
 
 # fread(), or NULL if it has any complaint. It must be left to finish, or its next call warns.

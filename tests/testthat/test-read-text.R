@@ -51,6 +51,13 @@ test_that("encodings, line ends and archives make no difference", {
   expect_refusal(read_returns(path), "damaged")
 })
 
+test_that("names keep their letters in a locale that lacks them", {
+  names <- c("Soci\u00e9t\u00e9", "\u682a", "C")
+  path <- saved(c(toString(c("Date", names)), rows_of(format(sample_days), sample_returns)))
+  withr::local_locale(c(LC_CTYPE = "C"))
+  expect_identical(colnames(suppressMessages(read_returns(path))), names)
+})
+
 test_that("numbers are read as people write them", {
   minus <- function(form) ifelse(R < 0, sprintf(form, -R), cells)
   wide <- chartr("0123456789.", intToUtf8(c(0xff10:0xff19, 0xff0e)), cells)
