@@ -176,17 +176,24 @@ without_undated_rows <- function(block, wanted) {
   without_rows(block, rows)
 }
 
-# Adds the `stamps`: the `codes` of the rows, and for each code its `day`, its `clock` and its
-# `text`.
+date_text <- function(dates) {
+  if (is.object(dates)) {
+    format_times(as.double(dates) * if (inherits(dates, "Date")) 86400 else 1)
+  } else if (is.numeric(dates)) {
+    format_times(numeric_times(dates) %||% (dates * NA))
+  } else {
+    dates
+  }
+}
+
+# Adds the `stamps`: the `codes` of the rows, and for each code its `day` and its `clock`.
 with_stamps <- function(block, wanted) {
   dates <- block$dates
-  times <- if (is.character(dates)) .Call(C_iso_times, list(text = dates))
+  times <- if (is.character(dates)) .Call(C_iso_times, list(text = dates)) else as.double(dates)
   # Dates that rise are distinct already.
-  rising <- !is.null(times) && !is.unsorted(times, strictly = TRUE)
+  rising <- !is.null(times) && isFALSE(is.unsorted(times, strictly = TRUE))
   stamps <- if (rising) list(levels = dates, codes = seq_along(dates)) else as_codes(dates)
-  text <- stamps$levels
-  if (inherits(text, "Date")) text <- format_times(86400 * unclass(text))
-  if (is.numeric(text)) text <- format_times(numeric_times(text) %||% (text * NA))
+  text <- date_text(stamps$levels)
   read <- split_readings(text, strict = TRUE)
   readings <- read$days
   if (!is.null(wanted$date_order) && wanted$date_order %in% names(readings)) {
@@ -205,7 +212,7 @@ with_stamps <- function(block, wanted) {
   if (length(unique(readings[names(readings) != "ymd"])) > 1 || is.null(day)) {
     block <- with_doubtful_order(block, text, readings, day, wanted)
   }
-  block$stamps <- list(codes = stamps$codes, day = day, clock = read$clock, text = text)
+  block$stamps <- list(codes = stamps$codes, day = day, clock = read$clock)
   block
 }
 

@@ -59,11 +59,12 @@ with_all_rows <- function(block, path, wanted) {
   empty[empty] <- vapply(top[empty], function(text) all(is_missing_mark(text) | !nzchar(text)), NA)
   # The zeros of a symbol such as 0005 are part of it.
   padded <- colSums(matrix(is_named(unlist(top), "^0\\d+$"), ncol = length(top))) > 0
-  # fread() reads 2024-01-31 faster as a date than as text.
-  iso <- block$dated & is_named(vapply(top, `[`, "", 1), "^\\d{4}-\\d\\d-\\d\\d$")
+  # fread() reads 2024-01-31 faster as a date than as text, and likewise a time without an offset.
+  iso <- block$dated &
+    is_named(vapply(top, `[`, "", 1), "^\\d{4}-\\d\\d-\\d\\d([ T]\\d\\d:\\d\\d:\\d\\dZ?)?$")
   columns <- read_quietly(
     file = path, sep = block$sep, dec = if (block$sep == ",") "." else block$mark$dec,
-    skip = block$lines[1] - 1, na.strings = "NA",
+    skip = block$lines[1] - 1, na.strings = "NA", tz = "UTC",
     colClasses = list(character = which(padded | !(block$numeric | empty | iso)))
   )
   if (length(columns) != length(top) || nrow(columns) < length(block$lines)) {
@@ -89,7 +90,7 @@ block_columns <- function(block, columns) {
 
 # An empty column comes as logical. NA is a symbol too.
 numbers_or_text <- function(column) {
-  if (inherits(column, "Date") || (is.numeric(column) && !is.object(column))) {
+  if (inherits(column, c("Date", "POSIXct")) || (is.numeric(column) && !is.object(column))) {
     return(column)
   }
   if (is.logical(column) && all(is.na(column))) {
@@ -111,8 +112,11 @@ holds_numbers <- function(column) {
 # column of dates to show it, words among the numbers may be the header of another table.
 starts_alike <- function(columns, block) {
   same <- function(found, top) {
-    if (is.character(found) || is.object(found)) {
-      return(isTRUE(tidy_cells(as.character(found[1])) == top[1]))
+    if (is.object(found)) {
+      return(identical(date_times(found[1]), date_times(top[1])))
+    }
+    if (is.character(found)) {
+      return(isTRUE(tidy_cells(found[1]) == top[1]))
     }
     isTRUE(all.equal(as.double(found[1]), read_numbers(top[1], block$mark$dec)))
   }

@@ -11,7 +11,7 @@ arranged <- function(block, columns, symbols, wanted) {
   found <- placed_by_day(stamps, columns, symbols) %||%
     placed(stamps$day + stamps$clock, stamps$codes, columns, symbols)
   copies <- if (found$repeats) copied_rows(block, found$rows, columns, symbols, wanted)
-  dimnames(found$data) <- list(time_labels(found$times, stamps$text), symbols$levels)
+  dimnames(found$data) <- list(format_times(found$times), symbols$levels)
   if (is.null(symbols) && is.unsorted(found$rows)) found$note <- "Put the rows oldest first"
   if (length(copies) > 0) found$dropped <- paste(place_of(block, block$lines[copies]), "(repeated)")
   found
@@ -48,14 +48,6 @@ placed <- function(times, codes, columns, symbols) {
     columns <- lapply(columns, `[`, replace(integer(length(times)), rows, seq_along(rows)))
   }
   list(data = as_matrix(columns), times = times, rows = rows, repeats = repeats)
-}
-
-# Text that is already as it should be is kept, since making strings is slow.
-time_labels <- function(times, text) {
-  ends <- c(1, length(times))
-  kept <- identical(.Call(C_iso_times, list(text = text)), times) &&
-    identical(format_times(times[ends]), text[ends])
-  if (kept) text else format_times(times)
 }
 
 # The entries that only repeat an earlier one. Any other for the same cell is an error.

@@ -139,7 +139,8 @@ as_price_returns <- function(found, wanted) {
     "Computed them from prices", if (is.null(found$times)) ", taking the first row for the oldest"
   ))
   found$from_prices <- TRUE
-  with_data(found, simple_returns(data))
+  labels <- if (is.null(found$times)) rownames(data)[-1] else format_times(found$times)
+  with_data(found, simple_returns(data, labels))
 }
 
 code_doubt <- function(found, wanted) {

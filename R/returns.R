@@ -39,9 +39,9 @@ returns_from_prices <- function(prices) {
   stats::ts(returns, end = stats::tsp(prices)[2], frequency = stats::frequency(prices))
 }
 
-simple_returns <- function(prices) {
+simple_returns <- function(prices, labels = rownames(prices)[-1]) {
   returns <- .Call(C_simple_returns, list(data = prices))
-  if (!is.null(dimnames(prices))) dimnames(returns) <- list(rownames(prices)[-1], colnames(prices))
+  if (!is.null(dimnames(prices))) dimnames(returns) <- list(labels, colnames(prices))
   returns
 }
 

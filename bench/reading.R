@@ -7,7 +7,7 @@ returns <- function(rows, assets) {
   data <- matrix(round(stats::rnorm(rows * assets, 0, 0.01), 6), rows)
   `colnames<-`(data, paste0("S", seq_len(assets)))
 }
-minutes <- function(count) format(as.POSIXct("2020-01-01", "UTC") + 60 * seq_len(count))
+minutes <- function(count) as.POSIXct("2020-01-01", "UTC") + 60 * seq_len(count)
 
 files <- list(
   "500 assets, daily returns" = function() data.frame(date = days(21300), returns(21300, 500)),
@@ -17,6 +17,9 @@ files <- list(
   },
   "20 assets, returns by the minute" = function() {
     data.frame(time = minutes(480000), returns(480000, 20))
+  },
+  "5 assets, prices by the minute" = function() {
+    data.frame(time = minutes(1.6e6), round(100 * exp(apply(returns(1.6e6, 5) / 20, 2, cumsum)), 4))
   },
   "500 assets, long" = function() {
     symbols <- rep(paste0("S", 1:500), each = 8000)

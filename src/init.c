@@ -1,4 +1,5 @@
 #include "bind/bind.h"
+#include "bind/date_labels.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
@@ -15,4 +16,5 @@ void R_init_smdrisk(DllInfo *dll) {
   R_registerRoutines(dll, NULL, routines, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);
   R_forceSymbols(dll, TRUE);
+  register_date_labels(dll);
 }

@@ -1,5 +1,5 @@
 // The commonest spelling of dates, which R's own parsers take longer over than a solve.
-#include "bind/bind.h"
+#include "bind/date_labels.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,15 +13,6 @@ static bool starts_like(const char *text, const char *shape) {
 
 static int two_digits(const char *text) {
   return 10 * (text[0] - '0') + (text[1] - '0');
-}
-
-// Days from 1 January 1970 to the first of a month, which may be the 13th of its year.
-static int month_start(int year, int month) {
-  static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
-  enum { LEAP_DAYS_TO_1970 = 477 };
-  const int last = year - (month <= 2); // the last year whose February is over
-  const int leap_days = last / 4 - last / 100 + last / 400 - LEAP_DAYS_TO_1970;
-  return 365 * (year - 1970) + leap_days + before[month - 1];
 }
 
 // Seconds into the day for "", " 16:00", "T16:00:30" or "T16:00:30Z", and else NaN.
@@ -51,6 +42,7 @@ static double iso_time(const char *text) {
 ROUTINE(iso_times) {
   SEXP text = optional_field(args, "text");
   if (!Rf_isString(text)) fail(ctx, "The dates are not text.");
+  if (!Rf_isNull(times_of_labels(text))) return times_of_labels(text);
   const R_xlen_t count = XLENGTH(text);
   SEXP times = PROTECT(Rf_allocVector(REALSXP, count));
   double *seconds = REAL(times);
@@ -63,39 +55,9 @@ ROUTINE(iso_times) {
   return read == count ? times : R_NilValue;
 }
 
-// Writes the last `count` digits of `value`.
-static void put_digits(char *text, int value, int count) {
-  for (; count-- > 0; value /= 10) text[count] = (char)('0' + value % 10);
-}
-
-// `time` lies in a year of four digits.
-static SEXP iso_string(double time, bool with_clock) {
-  const int days = (int)floor(time / 86400), seconds = (int)(time - 86400.0 * days);
-  int year = 1970 + (int)floor(days / 365.2425) + 1, month = 12;
-  while (month_start(year, 1) > days) year--;
-  while (month_start(year, month) > days) month--;
-  char text[] = "0000-00-00 00:00:00";
-  put_digits(text, year, 4);
-  put_digits(text + 5, month, 2);
-  put_digits(text + 8, days - month_start(year, month) + 1, 2);
-  put_digits(text + 11, seconds / 3600, 2);
-  put_digits(text + 14, seconds / 60 % 60, 2);
-  put_digits(text + 17, seconds % 60, 2);
-  return Rf_mkCharLen(text, (int)(with_clock ? strlen(text) : strlen("0000-00-00")));
-}
-
 // The reverse of iso_times, with the time of day if any of `times` has one.
 ROUTINE(iso_text) {
-  const size_t count = field_length(args, "times");
-  const double *times = doubles_field(ctx, args, "times", count);
-  const double first = 86400.0 * month_start(1, 1), last = 86400.0 * month_start(10000, 1);
-  bool with_clock = false;
-  for (size_t i = 0; i < count && !with_clock; i++) with_clock = fabs(fmod(times[i], 86400)) > 0;
-  SEXP text = PROTECT(Rf_allocVector(STRSXP, (R_xlen_t)count));
-  for (size_t i = 0; i < count; i++) {
-    const bool known = times[i] >= first && times[i] < last;
-    SET_STRING_ELT(text, (R_xlen_t)i, known ? iso_string(times[i], with_clock) : NA_STRING);
-  }
-  UNPROTECT(1);
-  return text;
+  SEXP times = optional_field(args, "times");
+  if (!Rf_isReal(times)) fail(ctx, "The times are not numbers.");
+  return date_labels(times);
 }

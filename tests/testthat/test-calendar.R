@@ -38,6 +38,7 @@ test_that("the frequency follows from the steps", {
   every <- function(step) seq(as.Date("2001-01-01"), by = step, length.out = 30)
   expect_identical(frequency_of(weekdays), list("daily", 252))
   expect_identical(frequency_of(rev(days)), list("daily", 365))
+  expect_identical(frequency_of(2020 + 1:300 / 260), list("daily", 252))
   expect_identical(frequency_of(every("week")), list("weekly", 52))
   expect_identical(frequency_of(every("month")[-7]), list("monthly", 12))
   expect_identical(frequency_of(format(every("month"), "%d/%m/%Y")), list("monthly", 12))
@@ -48,4 +49,16 @@ test_that("the frequency follows from the steps", {
   for (dates in list(days[1], days[c(1, 1)], days[(1:10)^2], every(3))) {
     expect_null(frequency_of(dates))
   }
+})
+
+test_that("labels that are written on demand behave as any text does", {
+  times <- 1.6e9 + 60 * 0:50000
+  plain <- c(format_times(times[1]), format_times(times[-1]))
+  expect_identical(format_times(times)[c(1, 50001)], format(as_time(times[c(1, 50001)])))
+  expect_identical(date_times(format_times(times)), times)
+  expect_identical(unserialize(serialize(format_times(times), NULL)), plain)
+  changed <- format_times(times)
+  changed[2:3] <- c("", "1970-01-01")
+  expect_identical(changed, replace(plain, 2:3, c("", "1970-01-01")))
+  expect_null(date_times(changed))
 })

@@ -142,6 +142,9 @@ test_that("a large file is read as a small one is, whatever lies beyond its top"
     expect_identical(read_large_file(path <- saved(file), wanted)$data, big)
     expect_read(path, big)
   }
+  minutes <- format(as_time(1.7e9 + 60 * 1:1500))
+  timed <- c(lines[3], rev(rows_of(paste0(sub(" ", "T", minutes), "Z"), big)))
+  expect_identical(read_large_file(saved(timed), wanted)$data, `rownames<-`(big, minutes))
   expect_read(c(lines, paste0("Total", strrep(",1", 30))), big, said = "1504")
   expect_refusal(read_returns(saved(replace(lines, 900, paste0(lines[900], "x")))), "line 900 has")
 })
