@@ -78,7 +78,7 @@ test_that("the dual gives each closed form's subgradient", {
 
 test_that("tables are solved exactly, also with a ridge or a quadratic cost", {
   set.seed(3)
-  table <- sampler_table(factor_returns(600, 8))
+  table <- sampler_table(factor_returns(sweep_size(600), 8))
   solvers <- list(
     function(risk) portfolio_under(risk, table),
     function(risk) portfolio_under(risk, table, ridge = 0.01),
