@@ -46,6 +46,9 @@ evaluate_solution <- function(problem, x, samples = 1e5, level = 0.95, held_out 
   } else {
     sampled_estimate(losses, problem, point, level)
   }
+  if (!exact && problem$cost$kind == "two_stage") {
+    found$notes <- c(found$notes, draws_alone_note(problem))
+  }
   fields <- c("value", "lower", "upper")
   found[fields] <- lapply(found[fields], `+`, problem$ridge * sum(point^2))
   found$subject <- paste(

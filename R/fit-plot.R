@@ -8,6 +8,7 @@
 #' | `"solution"`, or for a portfolio `"weights"` | A bar for each entry, or for the largest. |
 #' | `"losses"` | The distribution of the solution's loss, with its value at risk and CVaR. |
 #' | `"contributions"` | For a portfolio, each asset's [part of the risk][risk_contributions]. |
+#' | `"assets"` | For a portfolio, its risk and expected return beside those of the single assets. |
 #' | `"cumulative"` | For a portfolio on a table, its compounded return over the rows. |
 #'
 #' The tail that `"losses"` marks is that of the risk measure's narrowest CVaR, or else 5%. The
@@ -16,8 +17,9 @@
 #'
 #' @param x A fit.
 #' @param which The names of the charts to draw. A portfolio has four by default: its weights,
-#'   contributions and losses, and its cumulative return if the rows have dates, or else the bounds.
-#'   Another fit has the bounds if it kept a trace, and the solution.
+#'   contributions and losses, and its cumulative return if the rows have dates, or else the assets,
+#'   or for a sampled run the bounds. Another fit has the bounds if it kept a trace, and the
+#'   solution.
 #' @param ... Graphical parameters, such as `main` or `xlim`.
 #' @param max_bars The most bars that a chart shows. `Inf` shows every entry.
 #' @return `x`, invisibly.

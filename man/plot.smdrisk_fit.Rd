@@ -13,8 +13,9 @@
 \item{x}{A fit.}
 
 \item{which}{The names of the charts to draw. A portfolio has four by default: its weights,
-contributions and losses, and its cumulative return if the rows have dates, or else the bounds.
-Another fit has the bounds if it kept a trace, and the solution.}
+contributions and losses, and its cumulative return if the rows have dates, or else the assets,
+or for a sampled run the bounds. Another fit has the bounds if it kept a trace, and the
+solution.}
 
 \item{...}{Graphical parameters, such as \code{main} or \code{xlim}.}
 
@@ -33,6 +34,7 @@ Draws any \link{smdrisk_fit} with base graphics. Several charts share one page.
    \code{"solution"}, or for a portfolio \code{"weights"} \tab A bar for each entry, or for the largest. \cr
    \code{"losses"} \tab The distribution of the solution's loss, with its value at risk and CVaR. \cr
    \code{"contributions"} \tab For a portfolio, each asset's \link[=risk_contributions]{part of the risk}. \cr
+   \code{"assets"} \tab For a portfolio, its risk and expected return beside those of the single assets. \cr
    \code{"cumulative"} \tab For a portfolio on a table, its compounded return over the rows. \cr
 }
 

@@ -156,6 +156,18 @@ test_that("evaluate_solution guards against decisions outside the set, and rows 
   expect_true(found$samples == 500 && found$lower < 0.5 && found$upper > 0.5)
 })
 
+test_that("a two-stage plan that was tried on draws alone is said to be", {
+  skip_without_glpk()
+  notes_under <- function(penalty, samples) {
+    cost <- cost_two_stage(1, 3, diag(1), diag(1), ">=", 0, upper = 50, penalty = penalty)
+    demand <- sampler_table(I(cbind(seq(10, 50, length.out = 500))))
+    toString(evaluate_solution(stochastic_program(cost, set_box(0, 99), demand), 43, samples)$notes)
+  }
+  set.seed(8)
+  expect_match(notes_under(NULL, 200), "checked on its draws alone")
+  expect_false(grepl("draws alone", paste(notes_under(NULL, 500), notes_under(10, 200))))
+})
+
 test_that("confint gives an estimate's own interval, and no other", {
   found <- estimate_risk(1:100, risk_mean(), level = 0.9)
   expect_equal(c(confint(found)), c(t.test(1:100, conf.level = 0.9)$conf.int), tolerance = 1e-3)
