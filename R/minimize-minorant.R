@@ -185,8 +185,8 @@ plan_look <- function(run, control) {
   noise <- sqrt(mean(risk_influence(losses, risk)^2) / count)
   error <- share_of_try(run$looks + 1) * (1 - control$level) / 2
   margin <- -1.3 * stats::qnorm(error) * noise + far_tail_allowance(losses, risk, limit)
-  # A look takes about eight times as long as this plan.
-  affordable <- count * seconds_left(control) / (12 * max(now() - started, 1e-4))
+  # The last look, at all its levels, takes about 18 times as long as this plan.
+  affordable <- count * seconds_left(control) / (24 * max(now() - started, 1e-4))
   lower <- best_lower_bound(run$lower, control$level)
   allowed <- allowed_gap(control, value, value)
   room <- allowed - (value - lower)
@@ -208,16 +208,16 @@ look_from_above <- function(run, control) {
   range <- range_at(run$solved, run$point)
   # Rounding may carry a loss just past its limit.
   losses <- pmin(pmax(run$losses, range[1]), range[2])
-  found <- upper_bounds(losses, risk, range, share_of_try(run$looks) / 2, control)
+  # Without a lower limit, a study is asymptotic.
+  least <- if (control$guarantee == "asymptotic") -Inf else range[1]
+  study <- new_loss_study(summarize_columns(matrix(losses)), risk, least, range[2])
+  found <- study$columns[[1]]
   run$best <- list(
-    point = c(run$point, found$thresholds), value = found$value, count = length(losses),
-    heavy = heavy_tail_note(losses, risk, range[2]),
-    certificate = structure(
-      c(list(lower = run$lower), found[c("levels", "upper")]),
-      class = "smdrisk_minorant_bounds"
-    )
+    point = c(run$point, found$thresholds), value = found$value, study = study,
+    share = share_of_try(run$looks) / 2, heavy = heavy_tail_note(losses, risk, range[2])
   )
-  run$bounds <- bounds_at(run$best$certificate, control$level)
+  run$best$upper <- upper_bound_at(control$level, run$best)
+  run$bounds <- c(best_lower_bound(run$lower, control$level), run$best$upper)
   run$trace[nrow(run$trace) + 1, ] <- c(run$samples, found$value, run$bounds)
   run
 }
@@ -227,24 +227,25 @@ range_at <- function(problem, point) {
   c(limits$least, limits$greatest)
 }
 
-# The sample's risk, and an upper bound on the true one at each of some `levels`, which takes
-# `share` of that level's error probability.
-upper_bounds <- function(losses, risk, range, share, control) {
-  asymptotic <- control$guarantee == "asymptotic"
-  # Without a lower limit, a study is asymptotic.
-  least <- if (asymptotic) -Inf else range[1]
-  study <- new_loss_study(summarize_columns(matrix(losses)), risk, least, range[2])
-  found <- study$columns[[1]][c("value", "thresholds")]
-  at <- function(level) -bound_difference(study, NULL, 1, 1, share * (1 - level))$lower
-  levels <- sort(unique(c(control$level, 0.8, 0.9, 0.95, 0.99, 0.999, 1 - 1e-6)))
-  upper <- if (asymptotic) {
-    # In the limit, margins are in proportion to normal quantiles.
-    ratios <- stats::qnorm(share * (1 - levels)) / stats::qnorm(share * (1 - control$level))
-    found$value + ratios * max(at(control$level) - found$value, 0)
-  } else {
-    vapply(levels, at, 0)
-  }
-  c(found, list(levels = levels, upper = cummax(pmax(upper, found$value))))
+# A `look` takes its share of the error probability.
+upper_bound_at <- function(level, look) {
+  max(-bound_difference(look$study, NULL, 1, 1, look$share * (1 - level))$lower, look$value)
+}
+
+# A fit does not keep its losses, so it keeps the upper bound at these levels, beside its own.
+kept_levels <- c(0.9, 0.99, 0.999, 1 - 1e-6)
+
+minorant_certificate <- function(run, level) {
+  levels <- sort(union(level, kept_levels))
+  upper <- rep(run$best$upper, length(levels))
+  others <- levels != level
+  upper[others] <- vapply(levels[others], upper_bound_at, 0, run$best)
+  # A bound holds at every lower level too.
+  upper <- ifelse(levels < level, pmin(upper, run$best$upper), pmax(upper, run$best$upper))
+  structure(
+    list(lower = run$lower, levels = levels, upper = upper),
+    class = "smdrisk_minorant_bounds"
+  )
 }
 
 # `limits` flags the reasons to stop, by their status. NULL if the run goes on.
@@ -273,12 +274,17 @@ fit_of_minorant_run <- function(run, control) {
   problem <- run$problem
   best <- run$best %||% list(
     point = c(run$fit$solution, rep(NA_real_, length(threshold_names(problem$risk)))),
-    value = NA_real_, certificate = exact_certificate(-Inf, Inf)
+    value = NA_real_
   )
+  certificate <- if (is.null(run$best)) {
+    exact_certificate(-Inf, Inf)
+  } else {
+    minorant_certificate(run, control$level)
+  }
   heavy <- best[["heavy"]]
   if (!is.null(heavy)) warn(heavy, class = "smdrisk_heavy_tail")
-  count <- best[["count"]] %||% 0
-  new_fit(problem, best$point, best$value, best$certificate, control$guarantee, control$level,
+  count <- best[["study"]]$count %||% 0
+  new_fit(problem, best$point, best$value, certificate, control$guarantee, control$level,
     samples = run$samples, started = control$started, converged = run$status == "converged",
     status = run$status, trace = run$trace, lp_seconds = run$lp_seconds,
     method = paste0(

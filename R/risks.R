@@ -113,7 +113,8 @@ merge_equal_terms <- function(terms) {
 }
 
 risk_of_term <- function(kind, label, thresholds = character(), ...) {
-  new_risk(terms = list(list(kind = kind, weight = 1, label = label, thresholds = thresholds, ...)))
+  term <- list(kind = kind, weight = 1, label = label, thresholds = thresholds, ...)
+  new_block("risk", "risk", label, mean = 0, constant = 0, terms = list(term))
 }
 
 threshold_names <- function(risk) {

@@ -32,10 +32,12 @@ double far_tail_scale(context *ctx, const double *loss, size_t count) {
 
 // By probability-weighted moments. At an exponential tail, k excesses give a variance of 4 / (3 k).
 tail_shape far_tail_shape(context *ctx, const double *loss, size_t count, double power) {
-  const size_t top = fewer((size_t)pow((double)count, power), count / 5);
+  size_t top = fewer((size_t)pow((double)count, power), count / 5);
   if (top < LEAST_EXCESSES) return (tail_shape){NAN, NAN};
   const size_t scope = scope_begin(ctx);
   const double *excess = top_excesses(ctx, loss, count, top);
+  // Losses that tie with the threshold would make any tail above them look heavy.
+  while (top > 0 && excess[top - 1] == 0) top--;
   double mean = 0, weighted = 0;
   size_t distinct = 0;
   for (size_t k = 0; k < top; k++) {
@@ -44,7 +46,7 @@ tail_shape far_tail_shape(context *ctx, const double *loss, size_t count, double
     distinct += k == 0 || excess[k] < excess[k - 1];
   }
   scope_end(ctx, scope);
-  if (2 * distinct <= top) return (tail_shape){NAN, NAN};
+  if (top < LEAST_EXCESSES || 2 * distinct <= top) return (tail_shape){NAN, NAN};
   return (tail_shape){2 - mean / (mean - 2 * weighted), sqrt(4 / (3 * (double)top))};
 }
 
