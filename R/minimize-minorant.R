@@ -43,7 +43,7 @@ new_minorant_run <- function(problem, control) {
     problem = problem, solved = without_ridge(problem), budget = budget, rows = rows, pilot = pilot,
     shape = normal_shape(min(max(100 / pilot, 0.01), 0.25)), slack = 0.1,
     point = control[["start"]], samples = 0, lp_seconds = 0, attempts = 0, looks = 0,
-    lower = list(),
+    lower = list(), finest = FALSE,
     trace = data.frame(samples = 0, value = 0, lower = 0, upper = 0)[0, ]
   )
 }
@@ -75,15 +75,36 @@ next_problem <- function(run, risk, count) {
 
 # `settings` replace those of `control`. Leaves the solver's result in `fit`.
 solve_minorant <- function(run, control, count, seconds, settings) {
-  risk <- risk_minorant(run$problem$risk, run$shape, run$slack)
+  risk <- risk_minorant(run$problem$risk, run$shape, if (run$finest) 0 else run$slack)
   control[c("max_samples", "max_time", "started")] <- list(count, max(seconds, 1e-3), now())
   control[names(settings)] <- settings
   control$start <- if (is.null(run$rows)) run$point
-  run$fit <- solve_by_sampling(next_problem(run, risk, count), control)
+  fit <- tryCatch(
+    solve_by_sampling(next_problem(run, risk, count), control),
+    smdrisk_unbounded = function(error) NULL
+  )
+  run$fit <- fit %||% solve_drawn_table(run, count, control)
+  run$finest <- run$finest || is.null(fit)
   run$samples <- run$samples + if (is.null(run$rows)) run$fit$samples else count
   run$lp_seconds <- run$lp_seconds + (run$fit[["lp_seconds"]] %||% 0)
   if (!anyNA(run$fit$solution)) run$point <- unname(run$fit$solution)
   run
+}
+
+# A minorant can be unbounded where the true risk is not. So a table under the true risk decides:
+# it stops with that error itself, or gives a point with no bounds. A finer minorant gets one try.
+solve_drawn_table <- function(run, count, control) {
+  count <- min(count, run$pilot, 5000)
+  problem <- next_problem(run, run$problem$risk, count)
+  sampler <- problem$sampler
+  rows <- if (is.null(run$rows)) draw_scenarios(sampler, count) else sampler$data
+  problem$sampler <- table_of(summarize_columns(rows))
+  control[c("max_samples", "tol")] <- list(Inf, 1e-4)
+  fit <- solve_exact(problem, control)
+  fit[c("certificate", "samples", "converged", "method")] <- list(
+    exact_certificate(-Inf, Inf), count, !run$finest, paste("a table of", counted(count, "draw"))
+  )
+  fit
 }
 
 # Adds up to `count` fresh losses at the point to run$losses, in parts that `seconds` can stop.
@@ -113,8 +134,11 @@ aimed_gap <- function(run, control) {
 }
 
 learn_shape <- function(run, control) {
-  run$shape <- blend_shapes(run$shape, shape_of(run$losses))
-  run$slack <- aimed_gap(run, control) / 8
+  # Losses that are all equal say nothing of the shape nearby.
+  if (diff(range(run$losses)) > 0) {
+    run$shape <- blend_shapes(run$shape, shape_of(run$losses))
+    run$slack <- aimed_gap(run, control) / 8
+  }
   run$losses <- NULL
   run
 }
