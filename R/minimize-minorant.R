@@ -1,6 +1,6 @@
-# Sampled problems whose risk is not piecewise linear. A run on a piecewise linear measure below the
-# true one gives the lower bound and the solution. Fresh losses at that solution give the upper
-# bound, and the shape for the next attempt. vignette("methods") derives the bounds.
+# Sampled problems whose risk is not piecewise linear. Drawn tables, or a run on a piecewise linear
+# measure below the true one, give the lower bound and the solution. Fresh losses at that solution
+# give the upper bound, and the shape for the next attempt. vignette("methods") derives the bounds.
 
 # The one way into the sampled solvers.
 solve_by_sampling <- function(problem, control) {
@@ -23,7 +23,11 @@ share_of_try <- function(k) {
 
 solve_with_minorants <- function(problem, control) {
   run <- new_minorant_run(problem, control)
-  run <- find_shape(run, control)
+  run <- if (suits_exact_tables(problem, control)) {
+    try_tables(run, control)
+  } else {
+    find_shape(run, control)
+  }
   tightness <- 0.6
   repeat {
     run <- bound_from_above(bound_from_below(run, tightness, control), control)
@@ -95,12 +99,11 @@ solve_minorant <- function(run, control, count, seconds, settings) {
 # it stops with that error itself, or gives a point with no bounds. A finer minorant gets one try.
 solve_drawn_table <- function(run, count, control) {
   count <- min(count, run$pilot, 5000)
-  problem <- next_problem(run, run$problem$risk, count)
-  sampler <- problem$sampler
-  rows <- if (is.null(run$rows)) draw_scenarios(sampler, count) else sampler$data
-  problem$sampler <- table_of(summarize_columns(rows))
   control[c("max_samples", "tol")] <- list(Inf, 1e-4)
-  fit <- solve_exact(problem, control)
+  fit <- tryCatch(
+    solve_exact(fresh_table(run, count), control),
+    smdrisk_unbounded = function(error) abort_unbounded_table(error, count)
+  )
   fit[c("certificate", "samples", "converged", "method")] <- list(
     exact_certificate(-Inf, Inf), count, !run$finest, paste("a table of", counted(count, "draw"))
   )
@@ -156,12 +159,18 @@ find_shape <- function(run, control) {
 
 bound_from_below <- function(run, tightness, control) {
   run$attempts <- run$attempts + 1
-  share <- share_of_try(run$attempts) / 2
+  # An interval spends half of its error probability on its lower end.
+  share <- share_of_try(run$attempts)
   count <- ceiling(0.6 * (run$budget - run$samples))
-  run <- solve_minorant(run, control, count, 0.55 * seconds_left(control), list(
-    tol = tightness * control$tol, abs_tol = tightness * control$abs_tol,
-    level = 1 - max(share * (1 - control$level), least_error_probability)
-  ))
+  seconds <- 0.55 * seconds_left(control)
+  run <- if (is.null(run[["tables"]])) {
+    solve_minorant(run, control, count, seconds, list(
+      tol = tightness * control$tol, abs_tol = tightness * control$abs_tol,
+      level = 1 - max(share * (1 - control$level), least_error_probability)
+    ))
+  } else {
+    bound_by_tables(run, control, count, seconds)
+  }
   run$lower <- c(run$lower, list(list(certificate = run$fit$certificate, share = share)))
   if (anyNA(run$fit$solution) && is.null(run$best)) run$status <- "no feasible point"
   run
@@ -289,6 +298,7 @@ best_lower_bound <- function(attempts, level) {
 }
 
 # The upper bound is kept at several levels, and the next higher one serves any other.
+#' @export
 bounds_at.smdrisk_minorant_bounds <- function(certificate, level) {
   upper <- c(certificate$upper[certificate$levels >= level], Inf)[1]
   c(best_lower_bound(certificate$lower, level), upper)

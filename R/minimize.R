@@ -117,8 +117,11 @@ default_tol <- function(guarantee, problem) {
     return(0.02)
   }
   # Cutting planes need GLPK to reach many digits, but a linear cost on a polyhedron does not.
-  linear <- problem$cost$kind == "linear" && problem$ridge == 0 && !has_ball(problem$set)
-  if (linear || smdrisk_capabilities()$glpk) 1e-8 else 0.005
+  if (is_linear_on_polyhedron(problem) || smdrisk_capabilities()$glpk) 1e-8 else 0.005
+}
+
+is_linear_on_polyhedron <- function(problem) {
+  problem$cost$kind == "linear" && problem$ridge == 0 && !has_ball(problem$set)
 }
 
 has_ball <- function(set) {
