@@ -104,7 +104,7 @@ print_figures <- function(x, digits, period) {
 agreed_figure <- function(x, ends, digits, unit) {
   table <- x$problem$sampler
   size <- if (aim_of(x) %in% c("risk", "return")) loss_size(x$solution, list(columns = table))
-  if (isTRUE(diff(ends) <= 0.1^digits * max(abs(ends)) / 2)) {
+  if (isTRUE(abs(diff(ends)) <= 0.1^digits * max(abs(ends)) / 2)) {
     paste0(number(mean(ends) + 0, digits), if (unit == 100) "%")
   } else if (isTRUE(max(abs(ends)) <= unit * zero_risk * size)) {
     "0, but for rounding"

@@ -37,8 +37,9 @@ test_that("a cap that binds moves the least risk and the best ratio to its edge"
   edge <- 0.97
   caps <- list(cap(risk_entropic(2), entropic(edge)), cap(risk_worst(), Inf))
   expect_equal(min_risk_portfolio(pair, caps = caps)$lower, cvar(edge), tolerance = 1e-7)
-  fit <- max_ratio_portfolio(pair, caps = caps)
-  expect_equal(c(fit$lower, fit$upper), rep(mean_at(edge) / cvar(edge), 2), tolerance = 1e-7)
+  fit <- max_ratio_portfolio(pair, caps = caps, risk_free = 1e-4)
+  best <- (mean_at(edge) - 1e-4) / cvar(edge)
+  expect_equal(c(fit$lower, fit$upper), rep(best, 2), tolerance = 1e-7)
   expect_true(fit$converged)
   expect_identical(summary(fit)$constraints$binding, c(TRUE, TRUE))
   expect_output(print(fit), "capped at")

@@ -36,3 +36,12 @@ test_that("other arguments, assets or doubts are never answered from memory", {
   })
   expect_null(solve_memory())
 })
+
+test_that("each window of a drawdown is still put in time order", {
+  dated <- `rownames<-`(windows[[1]], format(as.Date("2023-12-01") + 0:99))
+  remembering_solves({
+    first <- min_risk_portfolio(dated, risk_drawdown())
+    expect_message(again <- min_risk_portfolio(dated[100:1, ], risk_drawdown()), "in order")
+  })
+  expect_equal(again$risk, first$risk)
+})

@@ -61,3 +61,19 @@ test_that("means that are not known are never estimated from the draws", {
   expect_refusal(efficient_frontier(drawn), "needs `expected_returns`")
   expect_refusal(efficient_frontier(sampler_observed(R), expected_returns = 1:5), "only once")
 })
+
+test_that("each solve of a search takes a tenth of the error probability", {
+  levels <- NULL
+  search <- search_for_cap
+  environment(search) <- list2env(parent = environment(search), list(
+    solve_next = function(model, control, ...) {
+      levels <<- c(levels, control$level)
+      solve_next(model, control, ...)
+    }
+  ))
+  set.seed(5)
+  model <- portfolio_model(normal, level = 0.9, tol = 0.3)
+  cap <- list(risk = model$risk, max = cvar_with(0.7), label = "`max_risk`")
+  expect_identical(search(model, series_control(model, "A search"), cap)$level, 0.9)
+  expect_equal(unique(levels), 0.99)
+})
