@@ -1,0 +1,45 @@
+# Exact solves by cutting planes: how well `max_time` holds, and how soon a hard two-stage program
+# has a feasible plan. About a minute.
+source("bench/common.R")
+
+overrun <- function(problem, limit, ...) {
+  seconds_of(function() suppressWarnings(minimize_risk(problem, max_time = limit, ...))) - limit
+}
+
+report_overrun <- function(what, problem, limits, ...) {
+  worst <- max(vapply(limits, overrun, 0, problem = problem, ...))
+  report(paste0(what, ": most seconds past max_time"), worst, at_most = 1)
+}
+
+# A single second stage of this program takes many seconds.
+hard_stage <- function(rows) {
+  recourse <- cbind(Matrix::rsparsematrix(rows, 2 * rows, 0.01), Matrix::Diagonal(rows))
+  cost <- cost_two_stage(rep(1, 3), c(runif(2 * rows), rep(50, rows)),
+    matrix(runif(3 * rows), rows), recourse, ">=", runif(rows, 1, 5),
+    random = data.frame(part = "rhs", row = 1)
+  )
+  stochastic_program(cost, set_box(numeric(3), 1), sampler_table(cbind(1:3)))
+}
+
+set.seed(1)
+hard <- hard_stage(1500)
+report_overrun("One hard second stage, exact", hard, c(0.1, 2))
+report_overrun("One hard second stage, sampled", hard, c(0.1, 2), guarantee = "asymptotic")
+wide <- stochastic_program(
+  cost_quadratic(1, 1), set_simplex(600, lower = -0.1),
+  sampler_table(matrix(rnorm(3000 * 600, 0.02), 3000)), risk_cvar(tail = 0.05)
+)
+report_overrun("Quadratic cost, 3,000 x 600", wide, c(0.1, 5))
+
+folder <- public_file("smps", "saphir_50")
+if (!is.null(folder)) {
+  saphir <- suppressMessages(read_smps(list.files(folder, full.names = TRUE)[1], maximize = TRUE))
+  report_overrun("saphir_50", saphir, c(0.1, 3))
+  for (limit in c(10, 15)) {
+    fit <- suppressWarnings(minimize_risk(saphir, max_time = limit))
+    label <- paste0("saphir_50 in ", limit, " s: ")
+    report(paste0(label, "finite bounds"), sum(is.finite(c(fit$lower, fit$upper))), at_least = 2)
+    report(paste0(label, "lower bound"), fit$lower)
+    report(paste0(label, "upper bound"), fit$upper)
+  }
+}
