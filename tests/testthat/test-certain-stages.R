@@ -19,6 +19,7 @@ test_that("a huge penalty does not hide tiny prices", {
 })
 
 test_that("a huge penalty leaves a public instance's optimum as it was", {
+  skip_if_brief()
   plain <- minimize_risk(public_instance("pltexpA2_16"))
   expect_exact(minimize_risk(public_instance("pltexpA2_16", penalty = 1e9)), plain$value)
 })
@@ -34,9 +35,22 @@ test_that("a huge penalty is paid where it must be, and nowhere else", {
   }
 })
 
+test_that("under a CVaR alone, a huge penalty and a far start leave the optimum as it was", {
+  set.seed(3)
+  for (trial in seq_len(sweep_size(16))) {
+    case <- random_two_stage(scenarios = 6, complete = FALSE)
+    optimum <- extensive_form(case, 0, Inf, 1, 0.05)
+    if (is.na(optimum)) next
+    far <- minimize_risk(two_stage_problem(case, 0, Inf, 1, 0.05), start = runif(4) * 1e9)
+    expect_exact(far, optimum)
+    case$stage$penalty <- 1e15
+    expect_exact(minimize_risk(two_stage_problem(case, 0, Inf, 1, 0.05), tol = 1e-6), optimum, 1e-6)
+  }
+})
+
 test_that("no unit of a variable, a row or the money changes the optimum", {
   set.seed(1)
-  for (trial in 1:12) {
+  for (trial in seq_len(sweep_size(12))) {
     case <- random_two_stage(scenarios = 6)
     weight <- c(0, 0.5, 1)[trial %% 3 + 1]
     tail <- pick(0.3, 0.01)
@@ -130,6 +144,7 @@ test_that("a second stage of over 1,000 rows has the extensive form's optimum", 
 })
 
 test_that("the deadline ends a pass over hard second stages", {
+  skip_if_brief()
   problem <- public_instance("saphir_50", maximize = TRUE)
   expect_warning(fit <- minimize_risk(problem, max_time = 0.01), "feasible point")
   expect_lt(fit$samples, 50)

@@ -27,6 +27,9 @@ static const double NEAR_MISS = 1e-11;
 static const double SHORT_ROUND = 0.1;
 // Rounding can stop a search along a ray this far short of what counts as endless.
 static const double STOPPED_SHORT = 1e-9;
+// A little over the share of its last move that the optimum has left to go, as caps rise 256-fold.
+static const double BEYOND = 1.0 / 200;
+static const double RETREAT = 1.0 / 16;    // of a step that ends just outside the feasible region
 static const double WIDEST_RADIUS = 1e100; // its square is still a number
 
 // Takes the worst violation of each stretch of scenarios.
@@ -147,6 +150,24 @@ static bool tighten_cost(search *self, const double *from) {
   return true;
 }
 
+// Under a CVaR, a scenario outside the tail pays a capped penalty for as long as that keeps it
+// there. Its violation falls as the cap rises, but never to 0. So the search restarts a little
+// beyond where the optimum is heading, where the full penalty is not due.
+static bool tighten_at_center(search *self) {
+  const problem *task = self->best->task;
+  const double *center = self->model->center;
+  if (!tighten_cost(self, center)) return false;
+  if (self->last_optimum) {
+    for (size_t j = 0; j < task->n; j++)
+      self->trial[j] += BEYOND * (center[j] - self->last_optimum[j]);
+    if (!task->decisions->project(task->decisions, self->trial)) copy(self->trial, center, task->n);
+    copy(self->last_optimum, center, task->n);
+  } else {
+    self->last_optimum = new_copy(task->ctx, center, task->n);
+  }
+  return true;
+}
+
 // Whether the model is solved, and it is the cost's own errors that keep the gap open.
 static bool errors_matter(const search *self) {
   const double gap = search_final_gap(self);
@@ -200,20 +221,28 @@ static search search_new(probe *table, const double *start) {
   return self;
 }
 
+// A feasibility cut that the trial meets to rounding cannot move it, but the centre is feasible.
+static void retreat(search *self) {
+  self->stalls++;
+  if (!isfinite(self->value)) return;
+  for (size_t j = 0; j < self->best->task->size; j++)
+    self->trial[j] += RETREAT * (self->model->center[j] - self->trial[j]);
+  self->predicted *= 1 - RETREAT;
+}
+
 // One pass, and the choice of the next trial. Returns false if the search is over.
 static bool run_round(search *self, size_t round) {
   const size_t n = self->best->task->n;
   const bool takes_stock = (round & (round - 1)) == 0;
-  // A cut that the trial meets to rounding cannot move it.
-  self->stalls +=
-      self->outcome == PASS_INFEASIBLE && distance(self->trial, self->table->pass->x, n) == 0;
+  if (self->outcome == PASS_INFEASIBLE && distance(self->trial, self->table->pass->x, n) == 0)
+    retreat(self);
   self->outcome = probe_run(self->table, self->trial);
   if (self->outcome == PASS_OUT_OF_TIME) return false;
   self->near_miss = false;
   learn_from_pass(self, takes_stock);
   if (incumbent_converged(self->best)) return false;
   if (endless_at(self, self->model->center, 1) < n && tighten_cost(self, self->start)) return true;
-  if (errors_matter(self) && tighten_cost(self, self->model->center)) return true;
+  if (errors_matter(self) && tighten_at_center(self)) return true;
   check_bounded(self, 1);
   if (self->stalls > MOST_STALLS || self->radius > WIDEST_RADIUS) return false;
   for (size_t c = 0; c < self->model->count; c++) self->model->cuts[c].idle++;

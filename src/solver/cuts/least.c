@@ -43,6 +43,8 @@ certain least_over_box(slopes cut, double ridge, const double *lower, const doub
 certain least_over_set(slopes cut, double ridge, set *over) {
   const certain in_box = least_over_box(cut, ridge, over->lower, over->upper);
   if (over->kind == SET_BOX || !set_is_bounded(over)) return in_box;
+  // Several rows take a linear program, which would not stop at the deadline.
+  if (over->shape.rows.rows > 1 && out_of_time(over->ctx)) return in_box;
   double terms = 0;
   for (size_t j = 0; j < cut.n; j++) {
     const double reach = greater(fabs(over->lower[j]), fabs(over->upper[j]));

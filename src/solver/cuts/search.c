@@ -13,10 +13,13 @@ static const double MARGIN = 0.01;
 static const double ZOOM_OUT = 1e3, DEEPEST_ZOOM = 1e-4;
 // A master's point that misses the set by more than this share of a row's terms is projected.
 static const double IN_SET = 1e-14;
-static const double INSIDE = 1e-11;
+static const double INSIDE = 1e-11; // the share of a feasibility cut's terms that a trial may spare
+static const double OVERSHOOT = 2;  // in lengths of the move to the feasibility cuts
 // Turns between a curved set and the feasibility cuts, boxes in which to look for a feasible point,
 // and widenings of the trust region between two passes.
 enum { MOST_TURNS = 30, MOST_BOXES = 7, MOST_WIDENINGS = 6 };
+// A good start is often a cut or two from feasible, so this many trials do not overshoot.
+enum { NEAR_TRIES = 3 };
 static const double BOX_GROWTH = 8, WIDENING = 4;
 // The distance to the feasibility cuts counts as at most this many units, and at least the inverse.
 static const double FARTHEST = 1e14;
@@ -102,11 +105,26 @@ __attribute__((noreturn)) static void fail_as_infeasible(const search *self) {
        "scenario. Check the constraints, or give a `penalty` on their violation.");
 }
 
-// Looks for the nearest point that meets the feasibility cuts. A projection that fails proves
+// Scenarios not yet seen are likely to need more than those that failed. Each that does starts the
+// pass anew, so the trial goes well past the nearest point.
+static bool project_beyond(search *self) {
+  context *ctx = self->best->task->ctx;
+  const size_t n = self->best->task->n, scope = scope_begin(ctx);
+  const double *before = new_copy(ctx, self->trial, n);
+  const bool moved = project(self);
+  double *beyond = new_copy(ctx, self->trial, n);
+  for (size_t j = 0; j < n; j++) beyond[j] += OVERSHOOT * (beyond[j] - before[j]);
+  if (moved && model_project(self->model, self->master->unit, INSIDE, beyond))
+    copy(self->trial, beyond, n);
+  scope_end(ctx, scope);
+  return moved;
+}
+
+// Looks for a near point that meets the feasibility cuts. A projection that fails proves
 // nothing, so then the master problem decides, in boxes that grow while they keep GLPK's digits.
 static bool propose_feasible(search *self) {
   const bool flat = !self->best->task->decisions->curved;
-  if (flat && project(self)) return true;
+  if (flat && (self->null_steps > NEAR_TRIES ? project_beyond(self) : project(self))) return true;
   const double away = clamp(model_infeasibility(self->model, self->master->unit, self->trial),
                             1 / FARTHEST, FARTHEST);
   lp_outcome outcome = LP_INFEASIBLE;

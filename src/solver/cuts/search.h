@@ -20,7 +20,8 @@ typedef struct {
   extremes losses;          // at the centre
   double *trial, *gradient; // like the next three, task->size numbers; the second is work space
   const double *start;
-  double *lower, *upper;                    // as master_bound() takes them
+  double *last_optimum;  // NULL, or the decision at which the cost was last tightened
+  double *lower, *upper; // as master_bound() takes them
   size_t null_steps, rises, misses, stalls; // since the centre last moved
 } search;
 
