@@ -16,23 +16,35 @@ solve_with_tables <- function(problem, control) {
   # Observed rows cannot be drawn again.
   affordable <- problem$sampler$kind != "observed" && smdrisk_capabilities()$glpk &&
     control$max_samples >= least_replicated_samples
-  if (affordable) {
-    run <- begin_table_run(problem, control)
-    # The descent cannot stop within a linear program, so it is not begun where one takes long.
-    if (problem$cost$kind == "two_stage" && !run$may_fail && samples_left(run, control) < 20) {
-      return(fit_of_table_run(run, "time", control))
-    }
-    # A few tables bound nothing at a finite sample size, and slow solves leave time for too few.
-    has_time <- samples_left(run, control) >= least_replicated_samples / 2
-    if (control$guarantee == "asymptotic" && (has_time || run$may_fail)) {
-      # Then a short list is best solved whole, as a descent would not keep to its feasible plans.
-      short <- !has_time && nrow(run$listed$data) <= least_replicated_samples / 2
-      return(if (short) finish_from_table(run, control, TRUE) else solve_replicated(run, control))
-    }
+  run <- if (affordable) begin_table_run(problem, control)
+  route <- if (affordable) choose_route(run, control) else "descent"
+  if (route != "descent") {
+    return(switch(route,
+      rounds = solve_replicated(run, control),
+      exact = finish_from_table(run, control, exact = TRUE),
+      none = fit_of_table_run(run, "time", control)
+    ))
   }
   fit <- if (affordable) finish_from_table(run, control) else solve_sampled(problem, control)
   fit$notes <- c(fit$notes, draws_alone_note(problem))
   fit
+}
+
+# A few tables bound nothing at a finite sample size, and slow solves leave time for too few.
+choose_route <- function(run, control) {
+  left <- samples_left(run, control)
+  few <- least_replicated_samples / 2
+  if (control$guarantee == "asymptotic" && left >= few) {
+    "rounds"
+  } else if (control$guarantee == "asymptotic" && run$may_fail) {
+    # A descent would not keep to the feasible plans.
+    if (nrow(run$listed$data) <= few) "exact" else "rounds"
+  } else if (run$problem$cost$kind == "two_stage" && left < 20) {
+    # Nor can it stop within a linear program.
+    "none"
+  } else {
+    "descent"
+  }
 }
 
 # The descent, or an `exact` solve, gains much from the start that one table gives.
@@ -100,7 +112,7 @@ run_table_round <- function(run, plan, control) {
     most_passes = 0.93 * min(2 * room, control$max_samples - run$samples) / plan$rows
   )
   sizes <- uneven_sizes(plan$rows, plan$count)
-  tables <- run_table_jobs(sizes, solve_table, shared, 0.88, run, control)
+  tables <- run_table_jobs(sizes, solve_table, shared, 0.8, run, control)
   check_tables_bounded(tables, run$problem$risk, plan$last)
   run <- add_effort(run, tables)
   run$pace <- (run$samples - before$samples) / max(now() - before$time, 1e-3)

@@ -47,22 +47,38 @@ judge_candidate <- function(run, plan, tables, count, control) {
     score <- score_losses(run$problem, shared$point, run$loss, shared$ceiling, run$listed$prob)
     return(list(run = run, batches = list(c(score, rows = length(run$loss), whole = TRUE))))
   }
-  in_time <- function() floor((run$judging_pace %||% run$pace) * seconds_left(control))
-  count <- floor(min(if (!plan$last) count, control$max_samples - run$samples, in_time()))
-  count <- max(count, 0)
+  # The first wave is short, since its pace is only a guess from the solved tables.
+  pace <- run$pace / if (is.null(run$pool)) 1 else pooled_slowdown
+  time_share <- 0.3
+  in_time <- function() floor(pace * seconds_left(control))
+  count <- max(floor(min(if (!plan$last) count, control$max_samples - run$samples, in_time())), 0)
   size <- min(max(least_batches, ceiling(count / most_table_rows)), count)
   waiting <- uneven_sizes(count, size)
+  # Each batch has its draws from the start, so that the clock's choice of waves changes nothing.
+  states <- generator_states(size)
   batches <- list()
   while (length(waiting) > 0 && 1.2 * waiting[1] < in_time()) {
-    wave <- seq_len(max(1, sum(cumsum(waiting) <= 0.6 * in_time())))
+    wave <- seq_len(max(1, sum(cumsum(waiting) <= time_share * in_time())))
     started <- now()
-    results <- run_table_jobs(waiting[wave], judge_on_table, shared, 1, run, control)
+    results <- keeping_generator(
+      run_table_jobs(waiting[wave], judge_on_table, shared, 1, run, control, states[wave])
+    )
     run <- add_effort(run, results)
-    run$judging_pace <- sum(gather(results, "samples")) / max(now() - started, 1e-3)
+    pace <- sum(gather(results, "samples")) / max(now() - started, 1e-3)
+    time_share <- 0.6
     if (length(gather(results, "value")) == length(wave)) batches <- c(batches, results)
     waiting <- waiting[-wave]
+    # The last round fills the time that it turns out to have with more batches of the same size.
+    spare <- min(control$max_samples - run$samples, in_time()) - sum(waiting)
+    more <- plan$last * max(floor(spare * size / count), 0)
+    waiting <- c(waiting, uneven_sizes(floor(more * count / size), more))
+    states <- c(states[-wave], generator_states(more))
   }
   list(run = run, batches = if (length(batches) > 1) batches)
+}
+
+generator_states <- function(count) {
+  if (count > 0) .Call(C_generator_states, list(seed = stream_seed(), count = count))
 }
 
 # What the extreme rows of a list add to the objective beyond the worst row of the `batches`.

@@ -8,8 +8,9 @@ uneven_sizes <- function(rows, count) {
   1 + diff(round(spare * c(0, weights / weights[count])))
 }
 
-# One job for each entry of `rows`, all within `time_share` of the time that is left.
-run_table_jobs <- function(rows, work, shared, time_share, run, control) {
+# One job for each entry of `rows`, all within `time_share` of the time that is left. `states` may
+# give each job its state of R's generator.
+run_table_jobs <- function(rows, work, shared, time_share, run, control, states = list(NULL)) {
   if (!is.null(control$report)) control$report(run$samples, run$bounds[1], run$bounds[2])
   seconds <- time_share * seconds_left(control)
   shared <- c(shared, list(
@@ -19,7 +20,7 @@ run_table_jobs <- function(rows, work, shared, time_share, run, control) {
   # A worker takes its jobs in turn, and each leaves most of their share to those that follow.
   following <- (length(rows) - seq_along(rows)) %% round(1 / seconds_for_each(rows, 1))
   reserve <- if (is.finite(seconds)) 0.7 * following * shared$seconds else 0
-  jobs <- Map(list, rows = rows, reserve = reserve, MoreArgs = list(work = work))
+  jobs <- Map(list, rows = rows, reserve = reserve, state = states, MoreArgs = list(work = work))
   if (length(jobs) == 1) {
     return(lapply(jobs, run_table_job, shared))
   }
@@ -27,6 +28,7 @@ run_table_jobs <- function(rows, work, shared, time_share, run, control) {
 }
 
 run_table_job <- function(job, shared) {
+  if (!is.null(job$state)) set_generator(job$state)
   shared$deadline <- shared$deadline - job$reserve
   job$work(job$rows, shared)
 }

@@ -72,7 +72,7 @@ balanced_share <- function(run) {
   if (is.null(run$parts)) {
     return(0.5)
   }
-  shares <- seq(0.25, 0.6, 0.05)
+  shares <- seq(0.25, 0.5, 0.05)
   shares[which.min(run$parts$gap / (2 * shares) + run$parts$noise / sqrt(8 * (1 - shares)))]
 }
 

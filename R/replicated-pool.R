@@ -3,6 +3,8 @@
 
 least_pooled_effort <- 4000
 most_pilot_vertices <- 4096
+# How many times as long a scenario takes with the stand-in: see pool_draws().
+pooled_slowdown <- 1.5
 
 # Draws from an R function may be dear themselves. A round that cannot end the run tries the pool,
 # and one that can uses it only if it paid in that trial.
@@ -40,8 +42,8 @@ correct_by_pool <- function(score, data, shared) {
   score
 }
 
-# It takes half as long again, so it must cut the variance by more than a third. NULL if not tried.
+# It must cut the variance by more than it adds to the time. NULL if not tried.
 pool_has_paid <- function(batches) {
   plain <- gather(batches, "plain")
-  if (length(plain) > 1) stats::var(gather(batches, "value")) < stats::var(plain) / 1.5
+  if (length(plain) > 1) stats::var(gather(batches, "value")) < stats::var(plain) / pooled_slowdown
 }

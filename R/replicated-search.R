@@ -29,7 +29,7 @@ solve_for_candidate <- function(run, rows, samples, control) {
   shared <- list(
     start = run$candidate[seq_len(run$problem$set$n)], hard = run$hard,
     tol = if (run$settled) 1e-8 else 1e-4,
-    abs_tol = max(0.25 * run$gap_scale / (rows * count), 1e-3 * run$opening_gain),
+    abs_tol = max(0.25 * run$gap_scale / (rows * count), 3e-5 * run$opening_gain),
     most_passes = min(samples, control$max_samples - run$samples) / (rows * count)
   )
   time_share <- if (run$tables == 0) 0.2 else 0.4

@@ -167,3 +167,17 @@ test_that("a later round replaces a narrower one, unless it was cut short and ag
   expect_true(replaces(c(-Inf, 2), TRUE) && replaces(c(-9, -1), FALSE) && replaces(c(1, 2), FALSE))
   expect_false(replaces(c(-1, 2), FALSE))
 })
+
+test_that("the draws do not depend on how the clock splits them into waves", {
+  judge <- function(pace) {
+    run <- list(
+      problem = uniform_newsvendor(), settled = TRUE, candidate = 60, pace = pace, samples = 0,
+      lp_seconds = 0
+    )
+    control <- list(max_samples = 600, max_time = 1000, started = now())
+    set.seed(13)
+    judged <- judge_candidate(run, list(whole = FALSE, last = TRUE), list(), 600, control)
+    c(gather(judged$batches, "value"), runif(1))
+  }
+  expect_identical(judge(1), judge(1e6))
+})
