@@ -21,7 +21,7 @@ true_risk <- function(law, tails, weights = 1) {
 }
 
 despite_thin_tails <- function(code) {
-  suppressWarnings(code, "smdrisk_thin_tail")
+  suppressWarnings(code, c("smdrisk_thin_tail", "smdrisk_heavy_tail"))
 }
 
 # The share of `runs` samples whose interval holds the true risk.
