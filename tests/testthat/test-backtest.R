@@ -47,7 +47,9 @@ test_that("changing the future changes nothing before it", {
     suppressMessages(backtest_portfolio(returns, min_risk_portfolio, 40, 5, 0.001, upper = 0.6))
   }
   before <- run(dated)
-  for (future in list(-3 * R[51:70, ], replace(R[51:70, ], 1:40, NA))) {
+  # The first new row must reach the tail, or to see it would change nothing.
+  crash <- rbind(-0.9 * before$weights[11, ], -3 * R[52:70, ])
+  for (future in list(crash, replace(R[51:70, ], 1:40, NA))) {
     after <- run(replace(dated, row(R) > 50, future))
     expect_identical(after$weights[1:11, ], before$weights[1:11, ])
     expect_identical(after$value_at_risk[1:11], before$value_at_risk[1:11])
@@ -144,6 +146,11 @@ test_that("a fund that loses everything stays empty", {
   expect_caution(test <- backtest_portfolio(returns, function(past) 2, 1), "everything in row 3")
   expect_equal(test$returns, c(0.2, -1.2, 0, 0))
   expect_equal(summary(test)$figures[c("total_return", "worst_drawdown"), 1], c(-1, 1))
+})
+
+test_that("a loss in the first row is a drawdown", {
+  test <- backtest_portfolio(c(0.01, -0.1, 0.05, 0.2, -0.05), function(past) 1, 1)
+  expect_equal(tidy(test)$drawdown, c(0.1, 0.055, 0, 0.05))
 })
 
 test_that("the summary's figures follow from their definitions", {
