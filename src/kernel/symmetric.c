@@ -91,7 +91,7 @@ static void add_gram(symmetric *self, packer *pack, const double *const *from, s
   const bool single = pack == pack_singles;
   const size_t padded = round_up(length, TILE_MULTIPLE), per_double = single ? 2 : 1;
   const kernels *simd = self->ctx->simd;
-  chunk taken;
+  chunk taken = {0};
   for (int sign = 1; sign >= -1; sign -= 2) {
     for (size_t next = 0; next < count;) {
       for (taken.count = 0; next < count && taken.count < per_double * CHUNK; next++) {

@@ -162,6 +162,14 @@ static void begin(dense_state *self) {
       self->chosen[self->size++] = j;
 }
 
+void dense_loosen(context *ctx, const dense_program *program, dense_solution solution) {
+  const size_t scope = scope_begin(ctx);
+  dense_state self = state_new(ctx, program, solution);
+  begin(&self);
+  dense_factor(&self);
+  scope_end(ctx, scope);
+}
+
 dense_outcome dense_solve(context *ctx, const dense_program *program, dense_solution solution,
                           bool timed) {
   const size_t scope = scope_begin(ctx), n = program->variables;

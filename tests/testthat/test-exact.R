@@ -1,6 +1,6 @@
 test_that("random problems agree with the textbook linear program", {
   set.seed(1)
-  for (trial in 1:100) expect_optimal(minimize_risk(random_linear_program()))
+  for (trial in seq_len(sweep_size(100))) expect_optimal(minimize_risk(random_linear_program()))
 })
 
 test_that("a table with far more rows than one program holds is solved to its optimum", {

@@ -1,6 +1,6 @@
 test_that("awkward problems agree with the textbook linear program, through each finish", {
   set.seed(1)
-  for (trial in 1:25) {
+  for (trial in seq_len(sweep_size(25))) {
     problem <- awkward_linear_program(pick(3, 20, 60))
     optimum <- textbook_lp(problem)
     for (version in list(problem, with_idle_cap(problem))) {
@@ -67,7 +67,7 @@ test_that("a product of sets with bounds that stand in for none is solved as unb
 
 test_that("other units for the variables, the rows and the loss leave the optimum as it was", {
   set.seed(5)
-  for (trial in 1:30) {
+  for (trial in seq_len(sweep_size(30))) {
     problem <- random_linear_program()
     optimum <- textbook_lp(problem)
     loss <- wild_units(1)
@@ -140,4 +140,19 @@ test_that("a dense solve that is cut short at any point has bounds that hold", {
       expect_identical(fit$status, if (fit$converged) "converged" else "samples")
     }
   }
+})
+
+test_that("ties among many free variables take few passes over the table", {
+  set.seed(11)
+  risky <- factor_returns(6000, 65)
+  solve_in_few <- function(returns, set, optimum) {
+    fit <- minimize_risk(cvar_program(returns, set), max_samples = 40 * 6000)
+    expect_optimal(fit, optimum)
+    fit
+  }
+  all_cash <- solve_in_few(cbind(risky, 1e-4), set_simplex(66, lower = -Inf), -1e-4)
+  expect_identical(unname(coef(all_cash)[1:65]), numeric(65))
+  solve_in_few(risky, set_simplex(65, 0, -1, 1), 0)
+  free <- set_simplex(65, lower = -Inf)
+  solve_in_few(risky[rep(1:200, 30), ], free, textbook_lp(cvar_program(risky[1:200, ], free)))
 })

@@ -11,8 +11,10 @@ enum { DESCENTS = 2, STALLED = 15 };
 static double read_basis(const dense_program *program, const interior_term *hinges, prediction next,
                          dense_solution solution) {
   double surplus = 0;
-  for (size_t h = 0; h < program->hinges; h++)
+  for (size_t h = 0; h < program->hinges; h++) {
     surplus += solution.tight[h] = (signed char)hinge_is_closing(hinges, h);
+    solution.weight[h] = hinge_weight(hinges, h);
+  }
   for (size_t i = 0; i < program->rows; i++) {
     solution.tight[program->hinges + i] = next.side[program->variables + i];
     surplus += next.side[program->variables + i] != 0;
@@ -22,23 +24,30 @@ static double read_basis(const dense_program *program, const interior_term *hing
     solution.x[j] = next.side[j] != 0 && !next.fenced ? bound : next.x[j];
     surplus -= next.side[j] == 0;
   }
-  return fabs(surplus);
+  return surplus;
 }
 
-void interior_approach(context *ctx, const dense_form *form, approach_plan plan,
+// As at a riskless optimum, where a rough point says nothing of the hinges' sides.
+static bool most_hinges_tie(const dense_program *program, const interior_term *hinges) {
+  size_t closing = 0;
+  for (size_t h = 0; h < program->hinges; h++) closing += hinge_is_closing(hinges, h);
+  return 2 * closing > program->hinges && closing > 3 * program->variables;
+}
+
+bool interior_approach(context *ctx, const dense_form *form, approach_plan plan,
                        dense_solution solution) {
   // A basis is worth trying once the gap has fallen this far, and it is this near to square.
-  static const double BASIS_FALL = 1e-4, BASIS_SURPLUS = 0.01;
+  // With ties it never is, and the gap falls on to the last share.
+  static const double BASIS_FALL = 1e-4, BASIS_SURPLUS = 0.01, LAST_FALL = 1e-9;
   static const double zero = 0, one = 1;
   const dense_program *given = &form->program;
   const size_t scope = scope_begin(ctx), n = given->variables;
-  double *shift = new_copy(ctx, given->kink, given->hinges), scale = 0;
-  ctx->simd->add_scaled(shift, 1, given->jitter, given->hinges);
+  double scale = 0;
   for (size_t j = 0; j < n; j++) scale += given->cost_size[j] * plan.unit[j];
   interior_term *hinges = hinge_term_new(ctx, (hinge_sum){.rows = given->hinges,
                                                           .knots = 1,
                                                           .mass = given->rise,
-                                                          .shift = shift,
+                                                          .shift = given->kink,
                                                           .knot = &zero,
                                                           .rise = &one,
                                                           .variables = n});
@@ -56,7 +65,8 @@ void interior_approach(context *ctx, const dense_form *form, approach_plan plan,
   double first_gap = 0;
   for (int k = 0; k < DESCENTS && !out_of_time(ctx); k++)
     first_gap = greater(first_gap, path_descend(path));
-  double halved_at = INFINITY;
+  const double square = BASIS_SURPLUS * (double)fewer(n, given->hinges);
+  double halved_at = INFINITY, surplus = 0;
   for (int since = 0;; since++) {
     const prediction next = path_predict(path);
     first_gap = greater(first_gap, next.gap);
@@ -65,13 +75,16 @@ void interior_approach(context *ctx, const dense_form *form, approach_plan plan,
       halved_at = next.gap / 2;
       since = 0;
     }
-    bool done = fall <= plan.fall || since == STALLED || out_of_time(ctx);
-    if (plan.to_basis && isfinite(next.value))
-      done |= read_basis(given, hinges, next, solution) <=
-                  BASIS_SURPLUS * (double)fewer(n, given->hinges) &&
-              fall <= BASIS_FALL;
+    if (fall <= plan.fall && most_hinges_tie(given, hinges)) plan.to_basis = true;
+    bool done =
+        fall <= (plan.to_basis ? LAST_FALL : plan.fall) || since == STALLED || out_of_time(ctx);
+    if (plan.to_basis && isfinite(next.value)) {
+      surplus = read_basis(given, hinges, next, solution);
+      done |= fabs(surplus) <= square && fall <= BASIS_FALL;
+    }
     if (done || !path_advance(path)) break;
   }
   if (!plan.to_basis) copy(solution.x, path_decision(path), n);
   scope_end(ctx, scope);
+  return surplus > square;
 }

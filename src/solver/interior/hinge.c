@@ -243,3 +243,7 @@ interior_term *hinge_term_new(context *ctx, hinge_sum shape) {
 bool hinge_is_closing(const interior_term *self, size_t i) {
   return pair_is_closing(self->pairs, i) && pair_is_closing(self->pairs, self->pairs.count / 2 + i);
 }
+
+double hinge_weight(const interior_term *self, size_t i) {
+  return self->pairs.dual[self->pairs.count / 2 + i];
+}

@@ -17,7 +17,8 @@ typedef struct {
 } approach_plan;
 
 // Moves the solution near the optimum of the form's program, for the simplex method to end it.
-void interior_approach(context *ctx, const dense_form *form, approach_plan plan,
+// Returns whether that has more tight lines than fix the point. The hinges then have their weights.
+bool interior_approach(context *ctx, const dense_form *form, approach_plan plan,
                        dense_solution solution);
 
 #endif

@@ -99,6 +99,7 @@ typedef struct {
 interior_term *hinge_term_new(context *ctx, hinge_sum shape);
 // Whether the last step closes in on the kink of row i. For one knot and no row of mass 0.
 bool hinge_is_closing(const interior_term *self, size_t i);
+double hinge_weight(const interior_term *self, size_t i);
 
 // The mean of the greatest of a piecewise term's pieces, which it finds as it goes.
 interior_term *pieces_term_new(risk_term *source, loss_table rows);

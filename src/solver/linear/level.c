@@ -18,7 +18,8 @@ typedef struct {
   double *losses;
   double least, per_root; // the band, as add_band() takes it
   bool near_basis;        // the simplex method has little left to do
-  bool narrowed;          // the centre has moved near the optimum
+  int narrowings;         // at most two, and else the working set only grows
+  bool tied;              // at the optimum
   bool far_allowed;
 } level;
 
@@ -65,17 +66,17 @@ static void limit_simplex(dense_program *program) {
   program->most_work = 2 * work;
 }
 
-static void approach(level *self, reduced_program reduced, bool to_basis) {
+static bool approach(level *self, reduced_program reduced, bool to_basis) {
   // In the table's units: how far a pilot is from the optimum, and how far that moves a loss.
   static const double PILOT_ERROR = 0.3, SPREAD = 0.1;
-  // How far the gap must fall: for a basis, for a narrower band, and for the next level's start.
-  static const double BASIS_FALL = 1e-9, BAND_FALL = 0.02, PILOT_FALL = 0.05;
+  // How far the gap must fall: for a narrower band, and for the next level's start.
+  static const double BAND_FALL = 0.02, PILOT_FALL = 0.05;
   const size_t n = self->model->matrix.count;
   double *unit = new_filled(self->ctx, sqrt((double)n), reduced.form->program.variables);
   fill(unit, self->known->rows > 0 ? PILOT_ERROR : 1, n);
-  const double fall = to_basis ? BASIS_FALL : self->table ? BAND_FALL : PILOT_FALL;
-  interior_approach(self->ctx, reduced.form, (approach_plan){unit, SPREAD, fall, to_basis},
-                    reduced.solution);
+  const double fall = self->table ? BAND_FALL : PILOT_FALL;
+  return interior_approach(self->ctx, reduced.form, (approach_plan){unit, SPREAD, fall, to_basis},
+                           reduced.solution);
 }
 
 static dense_outcome run_simplex(level *self, reduced_program reduced) {
@@ -105,8 +106,9 @@ static size_t check_rows(level *self, reduced_program reduced, bool ray, size_t 
 typedef enum { ROUND_AGAIN, ROUND_SOLVED, ROUND_UNBOUNDED, ROUND_STOPPED } round_outcome;
 
 static void widen_band(level *self) {
-  self->least *= 2;
-  self->per_root *= 2;
+  const double growth = self->narrowings > 0 ? 4 : 2;
+  self->least *= growth;
+  self->per_root *= growth;
   add_band(self->model, self->least, self->per_root);
   start_from_center(self);
 }
@@ -127,7 +129,16 @@ static void narrow_band(level *self, double per_free) {
   self->per_root = 0;
   hinge_model_center(self->model, self->at.point);
   add_band(self->model, self->least, 0);
-  self->narrowed = true;
+}
+
+// Hinges that tie may seem to have crossed, so the certain bounds are the judge.
+static bool finish_ties(level *self, reduced_program reduced) {
+  if (!reduced_settle_ties(reduced)) return false;
+  if (self->table) reduced_certify(reduced, self->table);
+  if (self->table && !incumbent_converged(self->table->best)) return false;
+  reduced_read(reduced, self->at);
+  self->tied = true;
+  return true;
 }
 
 // A wide band is first solved roughly, and then again as a narrow one.
@@ -135,9 +146,10 @@ static round_outcome interior_round(level *self, reduced_program reduced) {
   enum { WIDE_BAND = 8, NARROW_BAND = 4, BASIS_BAND = 2, FEW_CROSSINGS = 5 };
   const size_t held = self->model->working_count;
   const bool to_basis =
-      self->table && (self->narrowed || (double)held <= WIDE_BAND * self->known->free);
-  approach(self, reduced, to_basis);
+      self->table && (self->narrowings > 0 || (double)held <= WIDE_BAND * self->known->free);
+  const bool tied = approach(self, reduced, to_basis);
   reduced_read(reduced, self->at);
+  if (tied && finish_ties(self, reduced)) return ROUND_SOLVED;
   // The simplex method mends a few wrong hinges faster than another approach.
   const size_t few = to_basis ? FEW_CROSSINGS : held / (self->table ? 30 : 8);
   const size_t crossed = check_rows(self, reduced, false, few);
@@ -147,10 +159,14 @@ static round_outcome interior_round(level *self, reduced_program reduced) {
     start_from_center(self);
   } else if (!self->table) {
     return ROUND_SOLVED;
+  } else if (!to_basis) {
+    narrow_band(self, NARROW_BAND);
+    self->narrowings = 1;
+    start_from_center(self);
   } else {
-    narrow_band(self, to_basis ? BASIS_BAND : NARROW_BAND);
-    if (!to_basis) start_from_center(self);
-    self->near_basis = to_basis;
+    if (!tied && self->narrowings < 2) narrow_band(self, BASIS_BAND);
+    self->narrowings = 2;
+    self->near_basis = true;
   }
   return ROUND_AGAIN;
 }
@@ -211,6 +227,6 @@ level_outcome solve_level(hinge_model *model, pilot *known, linear_table *table)
   if (outcome != ROUND_SOLVED) return outcome == ROUND_UNBOUNDED ? LEVEL_UNBOUNDED : LEVEL_STOPPED;
   copy(known->x, self.at.point, model->matrix.count);
   known->rows = rows;
-  known->free = count_free(&self);
+  if (!self.tied) known->free = count_free(&self);
   return LEVEL_SOLVED;
 }

@@ -78,3 +78,30 @@ void reduced_certify(reduced_program self, linear_table *table) {
   dual.multipliers = multipliers;
   linear_certify(table, point, dual);
 }
+
+// To break many ties would be a solve of its own. So only the hinges that fix the point stay
+// hinges, and the others that tie with them keep their interior weights, as linear terms.
+bool reduced_settle_ties(reduced_program self) {
+  // Weights that are right need hardly a pivot.
+  enum { MOST_PIVOTS = 100 };
+  context *ctx = self.model->table->best->task->ctx;
+  dense_program *program = &self.form->program;
+  const dense_solution at = self.solution;
+  double *kept = NEW(ctx, double, program->hinges);
+  for (size_t k = 0; k < program->hinges; k++) kept[k] = at.tight[k] ? at.weight[k] : 0;
+  dense_loosen(ctx, program, at);
+  for (size_t k = 0; k < program->hinges; k++) {
+    kept[k] = at.tight[k] ? 0 : lesser(kept[k], self.form->rise[k]);
+    if (kept[k] > 0) self.form->rise[k] = 0;
+  }
+  const column_matrix lines = {program->hinges, program->variables, program->columns, 1};
+  sized_sum *sums = NEW(ctx, sized_sum, lines.count);
+  matrix_sized_sums(ctx, lines, kept, sums);
+  for (size_t j = 0; j < lines.count; j++) self.form->cost[j] += sums[j].sum;
+  const double variables = (double)lines.count;
+  program->most_work = variables * ((double)lines.rows + 2 * variables) * (variables + MOST_PIVOTS);
+  if (dense_solve(ctx, program, at, true) != DENSE_OPTIMAL) return false;
+  ctx->simd->add_scaled(at.weight, 1, kept, program->hinges);
+  copy(at.x, at.vertex, program->variables);
+  return true;
+}

@@ -21,6 +21,8 @@ typedef struct {
 reduced_program reduced_new(const hinge_model *model, basis start);
 // Where its solution stands.
 void reduced_read(reduced_program self, basis out);
+// Takes an interior solution with ties to an optimal one, or returns false. It spoils the program.
+bool reduced_settle_ties(reduced_program self);
 // Hands an optimal solution to the certain bounds. The model must cover the whole table.
 void reduced_certify(reduced_program self, linear_table *table);
 
