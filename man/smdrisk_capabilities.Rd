@@ -15,10 +15,10 @@ runs is chosen at each call. The environment variable \code{SMDRISK_SIMD} picks 
 for the portable loops, \code{"avx2"} or \code{"avx512"}. One that the processor lacks is ignored.
 }
 \details{
-GLPK is found when the package is installed. Without it, tables are solved by sweeps alone, to a
-default \code{tol} of 0.005, and whatever needs a linear program stops with an error. To get it,
-install \code{libglpk-dev} (Debian, Ubuntu), \code{glpk-devel} (Fedora) or \code{glpk} (Homebrew), and install
-smdrisk again.
+GLPK is found when the package is installed. A linear cost on a table, and so every portfolio,
+is solved without it. Two-stage programs and \code{\link[=risk_eprm]{risk_eprm()}} need it, and without it other costs on
+a table are solved only to a default \code{tol} of 0.005. To get it, install \code{libglpk-dev} (Debian,
+Ubuntu), \code{glpk-devel} (Fedora) or \code{glpk} (Homebrew), and install smdrisk again.
 }
 \examples{
 smdrisk_capabilities()
