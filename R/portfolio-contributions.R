@@ -5,7 +5,8 @@
 #' contributes less than nothing.
 #'
 #' At a kink, as where several scenarios tie at the value at risk, there are many such rates. Tied
-#' scenarios then count in equal part, and for [risk_parity_portfolio()], as its solve found them.
+#' scenarios then count in equal part, and tied peaks and troughs of a drawdown are averaged over.
+#' For [risk_parity_portfolio()] they count as its solve found them.
 #'
 #' * With a `benchmark`, each asset counts by its return over the benchmark's. If the weights sum to
 #'   0, the benchmark has an entry of its own, at the end.
@@ -84,8 +85,8 @@ rows_of_portfolio <- function(fit) {
   rows
 }
 
-# Losses this near, for their size, tie at an optimum and differ by rounding alone.
-tie_size <- 1e-11
+# Losses this near, for their size, tie at an optimum and differ only by the gap of its solve.
+tie_size <- 1e-8
 
 # The rate at which the risk grows with the loss in each row.
 marginal_rates <- function(fit, rows) {
@@ -93,10 +94,25 @@ marginal_rates <- function(fit, rows) {
     return(fit$portfolio$rates)
   }
   losses <- rows$losses
+  if (risk_traits(fit$problem$risk)$ordered) {
+    return(rates_of_path(losses, fit$problem$risk, rows[["prob"]]))
+  }
   rising <- order(losses)
   starts <- c(TRUE, diff(losses[rising]) > tie_size * max(abs(losses)))
   losses[rising] <- losses[rising][starts][cumsum(starts)]
   risk_support(losses, fit$problem$risk, rows[["prob"]])$weights
+}
+
+# On a path it is peaks and troughs that tie, and rounding alone would choose among them. So the
+# rates are averaged over fixed nudges of the path, each taken both ways and well above rounding.
+rates_of_path <- function(losses, risk, prob, nudges = 16) {
+  size <- 100 * tie_size * max(abs(losses))
+  total <- 0
+  for (k in seq_len(nudges)) {
+    nudge <- size * diff(sin(k * seq(0, length(losses))^2))
+    for (side in c(-1, 1)) total <- total + risk_support(losses + side * nudge, risk, prob)$weights
+  }
+  total / (2 * nudges)
 }
 
 # The mean of those rates as the losses grow from 0 (Aumann and Shapley's allocation). By convexity

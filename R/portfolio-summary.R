@@ -78,7 +78,8 @@ summary.smdrisk_portfolio <- function(object, ...) {
   rows <- rows_of_portfolio(check_fit(object, "object"))
   shares <- marginal_contributions(object, rows)
   remainder <- shares$total - sum(shares$contribution)
-  negligible <- is_at(remainder, 0, sum(abs(shares$contribution)))
+  # Near ties are taken for ties, which moves the sum a little.
+  negligible <- abs(remainder) <= 1e3 * tie_size * sum(abs(shares$contribution))
   structure(
     c(unclass(object), list(
       holdings = holdings_table(object, shares), constraints = constraints_table(object),

@@ -19,7 +19,8 @@ contributes less than nothing.
 }
 \details{
 At a kink, as where several scenarios tie at the value at risk, there are many such rates. Tied
-scenarios then count in equal part, and for \code{\link[=risk_parity_portfolio]{risk_parity_portfolio()}}, as its solve found them.
+scenarios then count in equal part, and tied peaks and troughs of a drawdown are averaged over.
+For \code{\link[=risk_parity_portfolio]{risk_parity_portfolio()}} they count as its solve found them.
 \itemize{
 \item With a \code{benchmark}, each asset counts by its return over the benchmark's. If the weights sum to
 0, the benchmark has an entry of its own, at the end.

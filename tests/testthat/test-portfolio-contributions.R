@@ -40,3 +40,12 @@ test_that("beside weights that sum to 0, the benchmark has an entry of its own",
   expect_equal(risk_contributions(fit), expected)
   expect_refusal(risk_contributions(minimize_risk(fit$problem)), "min_risk_portfolio")
 })
+
+test_that("tied drawdowns count alike, whichever of them rounding favours", {
+  path <- cbind(a = c(-0.2, 0.4, 0), b = c(0, 0.4, -0.2))
+  for (noise in c(-1e-12, 1e-12)) {
+    held <- 0.5 + c(noise, -noise)
+    fit <- min_risk_portfolio(path, risk_drawdown(risk_worst()), lower = held, upper = held)
+    expect_equal(risk_contributions(fit), c(a = 0.05, b = 0.05))
+  }
+})
