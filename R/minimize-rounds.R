@@ -13,10 +13,8 @@ plan_round <- function(run, control, budget) {
   asymptotic <- run$certificate$asymptotic
   plan$batched <- asymptotic && wants_batches(run, control, budget)
   ahead <- forecast_samples(run, control, plan$batched)
-  # Each round of several chains costs a trip to the workers.
-  growth <- if (control$chains > 1 && done >= 64) 5 else 1
-  plan$count <- ceiling(min(max(ahead$needed - done, 0.15 * done), growth * done))
-  if (plan$batched) plan <- plan_batches(plan, run, control, budget, ahead$needed, growth)
+  plan$count <- usual_count(run, control, ahead$needed)
+  if (plan$batched) plan <- plan_batches(plan, run, control, budget, ahead$needed)
   if (done + 1.15 * plan$count >= budget) plan$count <- budget - done
   plan$seen <- done + plan$count / 2
   plan$horizon <- min(ahead$forecast, budget)
@@ -26,6 +24,20 @@ plan_round <- function(run, control, budget) {
   # One rare loss looks like a poor point, so late in a run only clear evidence drops the past.
   plan$forget <- asymptotic && run$staleness >= (if (early) 1 else 2) && plan$count >= done / 4
   plan
+}
+
+# Each round of several chains costs a trip to the workers.
+round_growth <- function(run, control) {
+  if (control$chains > 1 && run$samples >= 64) 5 else 1
+}
+
+usual_count <- function(run, control, needed) {
+  done <- run$samples
+  # After a confinement the stakes still suit the set as it was, so a short round sets new ones.
+  if (done == run$confined_at) {
+    return(ceiling(done / 32))
+  }
+  ceiling(min(max(needed - done, 0.15 * done), round_growth(run, control) * done))
 }
 
 # The width of an asymptotic interval is at least this many times the noise of its upper end.
@@ -64,15 +76,22 @@ wants_batches <- function(run, control, budget) {
   run$bounds[1] == -Inf || run$value - run$bounds[1] > least_gap * run$noise
 }
 
+# Enough that Wilcoxon's limit stays finite if one of them gives no bound.
+batches_for <- function(error) {
+  batches <- usual_batches
+  while (stats::psignrank(batches, batches) > error) batches <- batches + 1
+  batches
+}
+
 # Only a round that may end the run is cut into batches, and it is made long enough for them.
-plan_batches <- function(plan, run, control, budget, needed, growth) {
+plan_batches <- function(plan, run, control, budget, needed) {
   done <- run$samples
   error <- (1 - control$level) / 4 / if (has_tolerance(control)) prod(run$looks + 1:2) else 1
-  batches <- min(max(usual_batches, ceiling(5 - log2(error))), most_batches)
+  batches <- batches_for(error)
   if (done + plan$count >= needed) {
     plan$count <- ceiling(max(plan$count, done, batches * max(100, 20 * run$size)))
     plan$batches <- batches
-  } else if (time_is_short(run, control, min(needed, budget), plan$count * (growth + 1)^2)) {
+  } else if (time_is_short(run, control, min(needed, budget), plan$count)) {
     plan$batches <- batches
   }
   last_start <- floor((1 - batched_share) * budget)
@@ -86,7 +105,8 @@ plan_batches <- function(plan, run, control, budget, needed, growth) {
 }
 
 # The clock counts only in a run that `max_time` is about to end.
-time_is_short <- function(run, control, total, next_rounds) {
+time_is_short <- function(run, control, total, count) {
+  next_rounds <- count * (round_growth(run, control) + 1)^2
   in_time <- seconds_left(control) * run$samples / (now() - control$started)
   in_time < min(1.5 * (total - run$samples), 2 * next_rounds)
 }

@@ -22,6 +22,9 @@ solve_sampled <- function(problem, control) {
       list(rows = observed_count(problem$sampler), timed_out = timed_out)
     ))
     if (!is.null(status)) break
+    confined <- confine_run(run, chains, control, budget)
+    run <- confined$run
+    chains <- confined$chains
   }
   check_bounds_agree(run)
   trace <- data.frame(do.call(rbind, trace))
@@ -33,11 +36,7 @@ solve_sampled <- function(problem, control) {
       "multistep mirror descent on ", counted(run$samples, "draw"),
       if (control$chains > 1) paste(" in", counted(control$chains, "chain"))
     ),
-    notes = c(
-      if (unused_start) unused_start_note,
-      if (run$bounds[1] == -Inf && is_unbounded(problem$set)) no_lower_bound_note,
-      if (run$certificate$asymptotic) nonasymptotic_hint(problem)
-    ),
+    notes = c(if (unused_start) unused_start_note, asymptotic_notes(run, problem)),
     lp_seconds = run$lp_seconds
   )
 }
@@ -46,6 +45,23 @@ unused_start_note <- paste(
   "`start` was not used: if it came from the observed rows, they could not judge it, and the",
   "bounds would not hold."
 )
+
+asymptotic_notes <- function(run, problem) {
+  if (!run$certificate$asymptotic) {
+    return()
+  }
+  c(
+    if (run$bounds[1] == -Inf && is_unbounded(problem$set)) no_lower_bound_note,
+    if (!has_enough_samples(run)) {
+      paste0(
+        "These bounds rest on ", counted(run$samples - run$forgotten, "sample"), ". Asymptotic ",
+        "ones may fall short of their level with fewer than ", whole_number(samples_to_trust(run)),
+        "."
+      )
+    },
+    nonasymptotic_hint(problem)
+  )
+}
 
 no_lower_bound_note <- paste(
   "The samples gave no lower bound on this unbounded set. Either the problem has no finite",
@@ -85,7 +101,9 @@ begin_run <- function(problem, control) {
     certificate = certificate, predictable = start$predictable, samples = 0, value = 0, looks = 0,
     bounds = c(-Inf, Inf), unit_width = Inf, seen = 1, weight = 1, lp_seconds = 0,
     entropy = start$entropy, size = problem$set$n + length(start$predictable$pivot),
-    first_value = -Inf, staleness = 0, forgotten = 0, batched = FALSE
+    first_value = -Inf, staleness = 0, forgotten = 0, batched = FALSE,
+    survey_costs = start[c("least", "pilot")], surveys = 0, surveyed = 0, confined_at = 0,
+    in_vain = 0
   )
 }
 

@@ -14,12 +14,13 @@
 #'   which need many more passes in high dimension.
 #' * `"nonasymptotic"` needs a bounded set and a known range of the cost: a built-in cost with a
 #'   bounded sampler, or a cost with `range` and `lipschitz`. On a table it draws rows with
-#'   replacement.
+#'   replacement. In a wide set, the run first proves that the optimum lies in a small part of it.
+#'   That takes thousands of samples for one variable, and millions for ten.
 #' * `"asymptotic"` needs only a finite variance. The set may be unbounded, or far wider than the
-#'   solution. The lower bound then needs about a thousand samples for each variable, and is `-Inf`
-#'   or far too low with fewer, or with more than 400 variables. It stops at `tol` only after 1,000
-#'   samples, and once 100 are expected in the thinnest tail. A loss too rare to have been drawn is
-#'   not in its bounds.
+#'   solution. The lower bound then needs some thousands of samples for each variable, or more
+#'   under a thin tail. It is `-Inf` or far too low with fewer, or with more than 400 variables. The
+#'   run stops at `tol` only after 1,000 samples, and once 100 are expected in the thinnest tail. A
+#'   loss too rare to have been drawn is not in its bounds.
 #'
 #' A sampled run finds the scale of each variable by itself. If the objective is still falling where
 #' a variable passes 1e30, it ends with an error of class `smdrisk_unbounded`.
@@ -31,13 +32,14 @@
 #' @param problem A [stochastic_program()].
 #' @param tol The relative gap at which to stop: `upper - lower <= tol * max(|lower|, |upper|)`. By
 #'   default 1e-8 for an exact solve, and 0.02 otherwise. Cutting planes without GLPK take 0.005.
-#'   With `tol = 0` a
-#'   sampled run spends all of `max_samples`, and an exact one goes on until only rounding is left.
+#'   With `tol = 0` a sampled run spends all of `max_samples`, and an exact one goes on until only
+#'   rounding is left.
 #' @param level The confidence level of sampled bounds, between 0 and 1. An exact solve has no use
 #'   for it, and warns. The level of a CVaR goes in [risk_cvar()].
 #' @param max_samples,max_time Limits on the scenarios evaluated and on the seconds taken. A run
 #'   that reaches one before `tol` warns, and returns its best solution with valid bounds. An exact
-#'   solve always ends its first pass over the scenarios.
+#'   solve always ends its first pass over the scenarios. A scenario that is evaluated twice counts
+#'   twice.
 #' @param guarantee One of `"auto"`, `"exact"`, `"nonasymptotic"` and `"asymptotic"`. Asking for one
 #'   that the problem does not allow is an error that says what is missing.
 #' @param chains The number of independent sampled runs whose sums make one interval. They run
@@ -142,10 +144,10 @@ is_close_enough <- function(control, lower, upper) {
   is.finite(gap) && gap >= 0 && gap <= allowed_gap(control, lower, upper)
 }
 
-# Nonasymptotic bounds carry the cost's range across the whole set until the optimum is confined,
-# and exact ones carry rounding.
+# Nonasymptotic bounds carry the cost's range across the set that the optimum is confined to, and
+# exact ones carry rounding across all of it.
 wide_set_hint <- function(fit) {
-  box <- set_query(fit$problem$set)
+  box <- set_query(fit$certificate[["set"]] %||% fit$problem$set)
   width <- box$upper - box$lower
   width <- max(width[is.finite(width)], 0)
   size <- max(abs(fit$solution))

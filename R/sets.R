@@ -8,8 +8,7 @@
 #' * `set_ball()`: within Euclidean distance `radius` of `center`.
 #' * `set_point()`: the one decision `x`, so that only the risk measure is left to compute.
 #' * `set_product()`: one decision from each set, end to end.
-#' * `set_polytope()`: `A %*% x` compared with `rhs`, and each entry within its bounds. It needs
-#'   GLPK: see [smdrisk_capabilities()].
+#' * `set_polytope()`: `A %*% x` compared with `rhs`, and each entry within its bounds.
 #'
 #' Bounds go by position. Names on them, on `center`, on `x` or on the columns of `A` name the
 #' solution. A set may be unbounded, except for nonasymptotic bounds and the paper's methods.
@@ -27,9 +26,7 @@
 #' @examples
 #' set_simplex(4, lower = -0.1, upper = 0.6)
 #' set_product(set_box(0, c(10, 20)), set_ball(c(0, 0, 0), 1))
-#' if (smdrisk_capabilities()$glpk) {
-#'   set_polytope(rbind(c(1, 1), c(1, -1)), c("<=", ">="), c(4, 1))
-#' }
+#' set_polytope(rbind(c(1, 1), c(1, -1)), c("<=", ">="), c(4, 1))
 #' @name sets
 NULL
 

@@ -22,15 +22,16 @@ minimize_risk(
 
 \item{tol}{The relative gap at which to stop: \verb{upper - lower <= tol * max(|lower|, |upper|)}. By
 default 1e-8 for an exact solve, and 0.02 otherwise. Cutting planes without GLPK take 0.005.
-With \code{tol = 0} a
-sampled run spends all of \code{max_samples}, and an exact one goes on until only rounding is left.}
+With \code{tol = 0} a sampled run spends all of \code{max_samples}, and an exact one goes on until only
+rounding is left.}
 
 \item{level}{The confidence level of sampled bounds, between 0 and 1. An exact solve has no use
 for it, and warns. The level of a CVaR goes in \code{\link[=risk_cvar]{risk_cvar()}}.}
 
 \item{max_samples, max_time}{Limits on the scenarios evaluated and on the seconds taken. A run
 that reaches one before \code{tol} warns, and returns its best solution with valid bounds. An exact
-solve always ends its first pass over the scenarios.}
+solve always ends its first pass over the scenarios. A scenario that is evaluated twice counts
+twice.}
 
 \item{guarantee}{One of \code{"auto"}, \code{"exact"}, \code{"nonasymptotic"} and \code{"asymptotic"}. Asking for one
 that the problem does not allow is an error that says what is missing.}
@@ -67,12 +68,13 @@ on a polyhedron is the fast case. Other costs, a ridge or a ball go through cutt
 which need many more passes in high dimension.
 \item \code{"nonasymptotic"} needs a bounded set and a known range of the cost: a built-in cost with a
 bounded sampler, or a cost with \code{range} and \code{lipschitz}. On a table it draws rows with
-replacement.
+replacement. In a wide set, the run first proves that the optimum lies in a small part of it.
+That takes thousands of samples for one variable, and millions for ten.
 \item \code{"asymptotic"} needs only a finite variance. The set may be unbounded, or far wider than the
-solution. The lower bound then needs about a thousand samples for each variable, and is \code{-Inf}
-or far too low with fewer, or with more than 400 variables. It stops at \code{tol} only after 1,000
-samples, and once 100 are expected in the thinnest tail. A loss too rare to have been drawn is
-not in its bounds.
+solution. The lower bound then needs some thousands of samples for each variable, or more
+under a thin tail. It is \code{-Inf} or far too low with fewer, or with more than 400 variables. The
+run stops at \code{tol} only after 1,000 samples, and once 100 are expected in the thinnest tail. A
+loss too rare to have been drawn is not in its bounds.
 }
 
 A sampled run finds the scale of each variable by itself. If the objective is still falling where

@@ -55,8 +55,7 @@ allows short positions.
 \item \code{set_ball()}: within Euclidean distance \code{radius} of \code{center}.
 \item \code{set_point()}: the one decision \code{x}, so that only the risk measure is left to compute.
 \item \code{set_product()}: one decision from each set, end to end.
-\item \code{set_polytope()}: \code{A \%*\% x} compared with \code{rhs}, and each entry within its bounds. It needs
-GLPK: see \code{\link[=smdrisk_capabilities]{smdrisk_capabilities()}}.
+\item \code{set_polytope()}: \code{A \%*\% x} compared with \code{rhs}, and each entry within its bounds.
 }
 
 Bounds go by position. Names on them, on \code{center}, on \code{x} or on the columns of \code{A} name the
@@ -65,7 +64,5 @@ solution. A set may be unbounded, except for nonasymptotic bounds and the paper'
 \examples{
 set_simplex(4, lower = -0.1, upper = 0.6)
 set_product(set_box(0, c(10, 20)), set_ball(c(0, 0, 0), 1))
-if (smdrisk_capabilities()$glpk) {
-  set_polytope(rbind(c(1, 1), c(1, -1)), c("<=", ">="), c(4, 1))
-}
+set_polytope(rbind(c(1, 1), c(1, -1)), c("<=", ">="), c(4, 1))
 }

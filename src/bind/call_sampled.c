@@ -3,6 +3,7 @@
 #include "kernel/array.h"
 #include "lp/lp.h"
 #include "solver/sampled/round.h"
+#include "solver/sampled/survey.h"
 #include "solver/status.h"
 
 static certificate build_certificate(context *ctx, SEXP args) {
@@ -21,6 +22,7 @@ static certificate build_certificate(context *ctx, SEXP args) {
                        .risk = measure,
                        .limits = {{limits[0], limits[1]}, limits[2]},
                        .asymptotic = flag_field(ctx, spec, "asymptotic"),
+                       .confined = has_field(spec, "confined") && flag_field(ctx, spec, "confined"),
                        .tallies = new_copy(ctx, doubles_field(ctx, spec, "book", size), size),
                        .minima = has_field(spec, "minima") ? new_copy(ctx, minima, batches) : NULL,
                        .batches = batches};
@@ -72,22 +74,29 @@ ROUTINE(sampled_begin) {
   record_flag(out, "entropy", descent_uses_entropy(descent_new(task, first.lower, first.upper, 1)));
   record_doubles(out, "limits",
                  (const double[]){limits.value.low, limits.value.high, limits.least_cut}, 3);
+  record_number(out, "least", survey_least_allowance(task->size));
+  record_number(out, "pilot", survey_pilot_cost(task->size));
   record_doubles(out, "book", NEW(ctx, double, size), size);
   record_add(out, "predictable", predictable_record(&first, task->n, task->risk->dim));
   return record_end(out);
+}
+
+// Returns the samples so far.
+static double resume_progress(context *ctx, SEXP args) {
+  const double *shown = doubles_field(ctx, args, "shown", 3);
+  ctx->progress.lower = shown[1];
+  ctx->progress.upper = shown[2];
+  return ctx->progress.samples = shown[0];
 }
 
 // One chain's part of a round. `state` is what its last part left, or NULL.
 ROUTINE(sampled_round) {
   problem *task = build_problem(ctx, args);
   const predictable fixed = build_predictable(ctx, args, task->n, task->risk->dim);
-  const double *shown = doubles_field(ctx, args, "shown", 3);
-  ctx->progress.samples = shown[0];
-  ctx->progress.lower = shown[1];
-  ctx->progress.upper = shown[2];
+  const double before = resume_progress(ctx, args);
   const double *start = optional_doubles(ctx, args, "start", task->n);
   const descent_style style = {start ? SHORT_STRIDE : LONG_STRIDE,
-                               flag_field(ctx, args, "asymptotic") ? FEW_MIXINGS : MANY_MIXINGS};
+                               !flag_field(ctx, args, "asymptotic")};
   descent *walker = descent_in_style(task, fixed.lower, fixed.upper, style);
   const double *state = optional_doubles(ctx, args, "state", descent_state_size(walker));
   if (start && !state) descent_start_at(walker, start);
@@ -100,11 +109,46 @@ ROUTINE(sampled_round) {
   double *minima = NEW(ctx, double, order.batches);
   const size_t ended = run_round(task, walker, order, sums, minima);
   SEXP out = record_begin();
-  record_number(out, "samples", ctx->progress.samples - shown[0]);
+  record_number(out, "samples", ctx->progress.samples - before);
   record_doubles(out, "sums", sums, size);
   record_doubles(out, "minima", minima, ended);
   record_doubles(out, "state", descent_state(walker), descent_state_size(walker));
   record_number(out, "lp_seconds", lp_seconds(ctx));
+  return record_end(out);
+}
+
+// Tries to confine the optimum to a box around the point that `state` holds.
+ROUTINE(sampled_survey) {
+  problem *task = build_problem(ctx, args);
+  const size_t n = task->n, dim = task->risk->dim;
+  const predictable fixed = build_predictable(ctx, args, n, dim);
+  const double before = resume_progress(ctx, args);
+  descent *walker = descent_new(task, fixed.lower, fixed.upper, SHORT_STRIDE);
+  descent_restore(walker, doubles_field(ctx, args, "state", descent_state_size(walker)));
+  double *lower = NEW(ctx, double, task->size), *upper = NEW(ctx, double, task->size);
+  copy(lower, task->decisions->lower, n);
+  copy(upper, task->decisions->upper, n);
+  copy(lower + n, fixed.lower, dim);
+  copy(upper + n, fixed.upper, dim);
+  const outpost *home = survey_optimum(task, walker, number_field(ctx, args, "allowance"),
+                                       number_field(ctx, args, "attempt"), lower, upper);
+  SEXP out = record_begin();
+  record_flag(out, "confined", home != NULL);
+  if (home) record_doubles(out, "margin", home->margin, task->size);
+  record_doubles(out, "lower", lower, n);
+  record_doubles(out, "upper", upper, n);
+  record_number(out, "samples", ctx->progress.samples - before);
+  record_number(out, "lp_seconds", lp_seconds(ctx));
+  return record_end(out);
+}
+
+// The certificate's sums, for a part of its set that has this anchor.
+ROUTINE(sampled_carry) {
+  certificate run = build_certificate(ctx, args);
+  const size_t n = run.where.decisions->n;
+  certificate_move_anchor(&run, doubles_field(ctx, args, "anchor", n));
+  SEXP out = record_begin();
+  record_doubles(out, "book", run.tallies, RUN_TALLIES * tally_size(n, run.risk->dim));
   return record_end(out);
 }
 

@@ -1,5 +1,6 @@
 #include "bound/certificate.h"
 
+#include "bound/confinement.h"
 #include "bound/signed_rank.h"
 #include "kernel/array.h"
 
@@ -66,7 +67,8 @@ static double asymptotic_lower(const certificate *self, region where, tally sums
 // What the range of the cost says by itself of the objective at the decision x.
 static double upper_by_range(const certificate *self, tally sums) {
   const double worst = self->limits.value.high, weight = sums.linear[TALLY_WEIGHT];
-  if (!isfinite(worst)) return INFINITY;
+  // The mean point may lie outside a confined set, where the range was not taken.
+  if (!isfinite(worst) || self->confined) return INFINITY;
   context *ctx = self->risk->ctx;
   const size_t scope = scope_begin(ctx);
   double *y = NEW(ctx, double, sums.dim);
@@ -144,6 +146,10 @@ static double lower_by_mean_cut(const certificate *self, double error) {
 }
 
 double certificate_lower(const certificate *self, double error) {
+  if (self->confined) {
+    error -= spend(self, CONFINEMENT_ERROR);
+    if (!(error > 0)) return -INFINITY;
+  }
   if (!self->asymptotic || !self->minima) return lower_by_mean_cut(self, error);
   const bool bounded = set_is_bounded(self->where.decisions);
   const double of_batches = (bounded ? BATCH_SHARE : 1) * error;
@@ -152,4 +158,13 @@ double certificate_lower(const certificate *self, double error) {
   return greater(lower - ROUNDING * fabs(lower),
                  bounded ? lower_by_mean_cut(self, error - of_batches)
                          : risk_least(self->risk, self->limits.value.low));
+}
+
+void certificate_move_anchor(certificate *self, const double *anchor) {
+  const region planned = certificate_region(self, PLANNING_ERROR);
+  for (size_t b = 0; b < BETS; b++) {
+    fold_penalty(planned, certificate_tally(self, b, SIDE_LOWER), anchor);
+    fold_penalty(self->where, certificate_tally(self, b, SIDE_LOSS), anchor);
+  }
+  self->where.anchor = anchor;
 }

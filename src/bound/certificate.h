@@ -19,6 +19,7 @@ typedef struct {
   const risk *risk;
   cost_limits limits;
   bool asymptotic; // then only the planned bet is used, with the penalty stake^2
+  bool confined;   // then the decisions are the part of the set in which surveys put the optimum
   double *tallies; // RUN_TALLIES of them
   // For each batch, at most its least mean objective. NULL in a fit from before there were batches.
   const double *minima;
@@ -41,5 +42,7 @@ double certificate_noise(const certificate *self, double error);
 // The mean value less its noise. An asymptotic lower bound is reported no higher than this, so that
 // the interval is never narrower than the noise of its ends. Infinite for any other.
 double certificate_lower_limit(const certificate *self, double error);
+// Measures the cuts from a new anchor, for a part of the set. Borrows it. The reach is then stale.
+void certificate_move_anchor(certificate *self, const double *anchor);
 
 #endif

@@ -5,7 +5,8 @@
 
 #include "kernel/array.h"
 
-// A slope below this share of the sizes of the terms that sum to it is rounding, and counts as 0.
+// A full step of the multipliers cancels the slopes. After one, a slope below this share of the
+// sizes of its terms is rounding, and counts as 0. Before, it may be a true fall that never ends.
 static const double ROUNDING = 1e-11;
 // A constraint that would cost this many times the model's own scale to reach is left out.
 static const double FAR = 1e8;
@@ -13,9 +14,10 @@ static const double FAR = 1e8;
 static const double STIFFNESS = 1e4;
 // A pivot below this share of its diagonal marks a direction in which the model does not bend.
 static const double FLAT = 1e-13;
-// Each step aims at this share of the complementarity, and stops this short of the boundary.
-static const double CENTERING = 0.15, BOUNDARY_SHARE = 0.99;
-enum { MOST_STEPS = 40 };
+// Each step aims at this share of the complementarity, or more after a short step, which shows that
+// the point has left the central path. It stops this short of the boundary.
+static const double CENTERING = 0.15, BOUNDARY_SHARE = 0.95;
+enum { MOST_STEPS = 80 };
 
 typedef enum { HINGE, BOUND, INEQUALITY, EQUATION } term_kind;
 
@@ -38,6 +40,7 @@ typedef struct {
   const double **columns; // of the hinges' slopes
   double *steepness;      // the size of the model's slopes in each variable
   double *move, *step, *matrix, *reduced, *by_hinge;
+  bool cancelled; // the multipliers have taken a full step
 } search;
 
 static void add_term(search *self, term_kind kind, entries row, double sign, double level,
@@ -149,8 +152,8 @@ static double dual_bound(const search *self) {
     const double center = model->center[j], slope = self->reduced[j];
     const double low = self->domain->lower[j] - center, high = self->domain->upper[j] - center;
     bound += model->ridge * (center * center - self->move[j] * self->move[j]);
-    bound +=
-        fabs(slope) <= ROUNDING * size[j] ? slope * self->move[j] : least_product(slope, low, high);
+    const bool vanishes = self->cancelled && fabs(slope) <= ROUNDING * size[j];
+    bound += vanishes ? slope * self->move[j] : least_product(slope, low, high);
   }
   return isfinite(bound) ? bound : -INFINITY;
 }
@@ -248,8 +251,9 @@ static double rise_of(const search *self, size_t i) {
   return own->kind == HINGE ? self->by_hinge[i] : own->sign * entries_dot(own->row, self->step);
 }
 
-// The multipliers and the point each go as far as they can. With a ridge they go together.
-static void take_step(search *self, double barrier) {
+// The multipliers and the point each go as far as they can. With a ridge they go together. Returns
+// the shorter of their steps.
+static double take_step(search *self, double barrier) {
   const hinge_model *model = &self->model;
   self->ctx->simd->rows_dot(self->by_hinge, model->hinges, model->count, self->step, model->size);
   double dual_fall = BOUNDARY_SHARE, primal_fall = BOUNDARY_SHARE;
@@ -278,6 +282,8 @@ static void take_step(search *self, double barrier) {
     own->value += primal * rise_of(self, i);
   }
   self->ctx->simd->add_scaled(self->move, primal, self->step, model->size);
+  self->cancelled |= dual == 1;
+  return lesser(dual, primal);
 }
 
 static bool multipliers_are_valid(const search *self) {
@@ -304,14 +310,14 @@ static double primal_value(const search *self) {
 double least_of_hinges(context *ctx, hinge_model model, const polyhedron *domain, double accuracy) {
   const size_t scope = scope_begin(ctx);
   search self = begin_search(ctx, model, domain, accuracy);
-  double best = -INFINITY;
-
+  double best = -INFINITY, taken = 1;
   for (int steps = 0; steps < MOST_STEPS && !out_of_time(ctx); steps++) {
     double pairs = 0;
     const double gap = complementarity(&self, &pairs);
-    const double barrier = greater(CENTERING * gap, accuracy / 4) / greater(pairs, 1);
+    const double centering = greater(CENTERING, (1 - taken) * (1 - taken));
+    const double barrier = greater(centering * gap, accuracy / 4) / greater(pairs, 1);
     find_step(&self, barrier);
-    take_step(&self, barrier);
+    taken = take_step(&self, barrier);
     if (!multipliers_are_valid(&self)) break;
     best = greater(dual_bound(&self), best);
     if (fabs(primal_value(&self) - best) <= accuracy) break;

@@ -142,6 +142,23 @@ double least_penalized_cut(region where, tally sums, double *penalty) {
   return best;
 }
 
+void fold_penalty(region where, tally sums, const double *anchor) {
+  if (!(sums.linear[TALLY_WEIGHT] > 0)) return;
+  const size_t scope = scope_begin(where.decisions->ctx);
+  double *penalty = NEW(where.decisions->ctx, double, sums.n + 1);
+  if (!isfinite(least_penalized_cut(where, sums, penalty))) penalty[sums.n] = INFINITY;
+  sums.linear[TALLY_LEVEL] -= penalty[sums.n];
+  for (size_t j = 0; j < sums.n; j++) {
+    sums.linear[TALLY_LEVEL] +=
+        sums.slope[j] * (anchor[j] - where.anchor[j]) - penalty[j] * anchor[j];
+    sums.slope[j] -= penalty[j];
+    sums.cross[j] = sums.square[j] = 0;
+  }
+  sums.quadratic[TALLY_LEVEL_SQUARE] = 0;
+  fill(sums.tilt, 0, TILT_MOMENTS * sums.dim);
+  scope_end(where.decisions->ctx, scope);
+}
+
 // The root of the penalty V is at most (V / r + r) / 2, for any r > 0.
 static double least_with_root(region where, tally sums, affine bound, double quantile, double r) {
   const size_t scope = scope_begin(where.decisions->ctx);

@@ -23,7 +23,10 @@ double least_cut(region where, tally sums);
 // the result is -Inf or `penalty` is NULL, writes the n slopes and the intercept of the affine
 // function of x that stood in for that sum.
 double least_penalized_cut(region where, tally sums, double *penalty);
-// The same, less `quantile` times the root of that sum. The penalties are the stakes' squares.
+// Takes that affine function off the tally's cuts, clears their penalty, and measures them from
+// `anchor`. Within the region, the penalised sum does not rise.
+void fold_penalty(region where, tally sums, const double *anchor);
+// The least cut, less `quantile` times the root of that sum. The penalties are the stakes' squares.
 double least_studentized_cut(region where, tally sums, double quantile);
 // The same with that sum only estimated. No run uses it: it reproduces the intervals of old fits.
 double least_cut_of_format_1(region where, tally sums, double quantile);

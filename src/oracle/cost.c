@@ -70,3 +70,25 @@ cost_limits cost_find_limits(const cost *self, set *decisions, const sampler *sc
   limits.least_cut = greater(limits.least_cut, limits.value.low - greatest_fall(self, decisions));
   return limits;
 }
+
+// Of linear + quadratic * xi'x.
+static double greatest_factor(const cost *self, const sampler *scenarios, const double *x) {
+  interval factor = {self->linear, self->linear};
+  for (size_t j = 0; j < self->n; j++) {
+    const double slope = self->quadratic * x[j];
+    factor.low += least_product(slope, scenarios->lower[j], scenarios->upper[j]);
+    factor.high -= least_product(-slope, scenarios->lower[j], scenarios->upper[j]);
+  }
+  return greater(-factor.low, factor.high);
+}
+
+void cost_slope_limits(const cost *self, const sampler *scenarios, const double *x,
+                       double *limits) {
+  const double factor = self->of_product ? greatest_factor(self, scenarios, x) : INFINITY;
+  for (size_t j = 0; j < self->n; j++) {
+    limits[j] = self->stated_lipschitz ? self->stated_lipschitz[j] : INFINITY;
+    if (!isfinite(factor)) continue;
+    const double entry = greater(-scenarios->lower[j], scenarios->upper[j]);
+    if (isfinite(entry)) limits[j] = lesser(limits[j], factor * entry);
+  }
+}

@@ -61,6 +61,8 @@ cost *cost_quadratic(context *ctx, size_t n, double linear, double quadratic);
 void cost_evaluate(cost *self, const double *x, block xi, size_t count, cost_values out);
 // The tighter of the derived and the stated limits.
 cost_limits cost_find_limits(const cost *self, set *decisions, const sampler *scenarios);
+// For each entry of the subgradient at x, at least its size in every scenario. It may be infinite.
+void cost_slope_limits(const cost *self, const sampler *scenarios, const double *x, double *limits);
 
 static inline bool cost_is_linear(const cost *self) {
   return self->of_product && self->quadratic == 0;

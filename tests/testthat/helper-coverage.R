@@ -42,6 +42,30 @@ known_problems <- function() {
   )
 }
 
+# Problems whose signal is as weak as the noise of `samples` draws, each with the `start` that hides
+# it best.
+weak_problems <- function(samples) {
+  weak <- function(optimum, set, mean, start = NULL) {
+    problem <- stochastic_program(cost_linear(), set, sampler_normal(mean, diag(length(mean))))
+    list(problem = problem, optimum = optimum, start = start)
+  }
+  noise <- 1 / sqrt(samples)
+  list(
+    "a weak signal" = weak(-60 * noise, set_box(rep(-1, 20), 1), rep(3 * noise, 20)),
+    "a weak signal, from 0" = weak(
+      -80 * noise, set_box(numeric(20), 1), rep(-4 * noise, 20), numeric(20)
+    ),
+    "a weak signal in 100 variables" = weak(
+      -400 * noise, set_box(numeric(100), 1), rep(-4 * noise, 100), numeric(100)
+    ),
+    "a weak signal on a ball" = weak(
+      -3 * sqrt(50) * noise, set_ball(numeric(50), 1), rep(3 * noise, 50)
+    ),
+    "one good vertex of 50" = weak(-4 * noise, set_simplex(50), c(-4 * noise, numeric(49))),
+    "a weak signal, and an open side" = weak(0, set_box(0, Inf), noise)
+  )
+}
+
 # The bounds that a run would give with no allowance for chance.
 without_deviations <- function(fit) {
   sampled_bounds <- utils::getFromNamespace("sampled_bounds", "smdrisk")
@@ -49,10 +73,13 @@ without_deviations <- function(fit) {
   sampled_bounds(bare, 0.99, 0.99)
 }
 
+lower_alone <- function(fit) c(fit$lower, Inf)
+
 # The share of the runs in which the optimum lies within `bounds` of the fit.
 coverage <- function(case, runs, ..., bounds = function(fit) c(fit$lower, fit$upper)) {
   covers <- function(run) {
-    ends <- bounds(suppressWarnings(minimize_risk(case$problem, ...), "smdrisk_warning"))
+    fit <- suppressWarnings(minimize_risk(case$problem, ..., start = case$start), "smdrisk_warning")
+    ends <- bounds(fit)
     ends[1] <= case$optimum && case$optimum <= ends[2]
   }
   mean(vapply(seq_len(runs), covers, NA))

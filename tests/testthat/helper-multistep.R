@@ -2,7 +2,8 @@
 # `objective` at any decision, from a closed form.
 
 # Demand j is uniform up to 100 * units[j]. A share of a unit left over costs 1, and one short 3.
-newsvendors <- function(units = rep(1, 10), upper = Inf) {
+# If `stated`, the cost has its range over the box.
+newsvendors <- function(units = rep(1, 10), upper = Inf, stated = FALSE) {
   n <- length(units)
   loss <- function(x, xi) {
     over <- rep(x / units, each = nrow(xi)) - xi
@@ -14,7 +15,9 @@ newsvendors <- function(units = rep(1, 10), upper = Inf) {
     sum(within^2 / 200 + 3 * (100 - within)^2 / 200 + x / units - within)
   }
   set <- set_box(numeric(n), upper)
-  problem <- stochastic_program(cost_function(loss), set, sampler_uniform(numeric(n), 100))
+  range <- c(0, sum(pmax(upper / units, 300)))
+  cost <- if (stated) cost_function(loss, range, 3 / units) else cost_function(loss)
+  problem <- stochastic_program(cost, set, sampler_uniform(numeric(n), 100))
   list(problem = problem, optimum = 37.5 * n, objective = objective)
 }
 

@@ -1,7 +1,7 @@
 # Every way of running a model, each of which must treat callbacks alike.
 solvers <- list(
-  minimize_risk = function(problem, samples) minimize_risk(problem, tol = 0, max_samples = samples),
-  chains = function(problem, samples) minimize_risk(problem, 0, max_samples = samples, chains = 2),
+  minimize_risk = function(problem, samples) minimize_risk(problem, 0, 0.9999, samples),
+  chains = function(problem, samples) minimize_risk(problem, 0, 0.9999, samples, chains = 2),
   rsa = rsa, smd = smd,
   mssmd = function(problem, samples) suppressWarnings(mssmd(problem, samples = samples)),
   evaluate_solution = function(problem, samples) evaluate_solution(problem, c(0.5, 0.5), samples)

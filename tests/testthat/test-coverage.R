@@ -6,6 +6,7 @@ coverages <- function(cases, ...) {
   vapply(cases, coverage, 0, runs = runs, level = level, ...)
 }
 
+skip_if_brief()
 skip_without_glpk()
 skip_if_not_installed("quadprog")
 set.seed(1)
@@ -60,11 +61,18 @@ test_that("the asymptotic lower bound allows for a risky optimum that the descen
     stochastic_program(cost_linear(), set_simplex(2), sampler_normal(c(0, -0.05), diag(0:1))),
     stochastic_program(cost_linear(), set_box(-1, 1), sampler_normal(-0.05, 1))
   )
-  lower_alone <- function(fit) c(fit$lower, Inf)
   set.seed(7)
   for (problem in problems) {
     case <- list(problem = problem, optimum = -0.05)
     found <- coverage(case, 200, tol = 0, max_samples = 400, bounds = lower_alone)
     expect_gte(found, least_coverage(0.975, 200))
+  }
+})
+
+test_that("the asymptotic lower bound holds where the signal is as weak as the noise", {
+  set.seed(8)
+  for (case in weak_problems(4000)[1:2]) {
+    found <- coverage(case, 30, tol = 0, max_samples = 4000, bounds = lower_alone)
+    expect_gte(found, least_coverage(0.975, 30))
   }
 })

@@ -29,7 +29,6 @@ test_that("a simplex may have free weights, or bounds that stand for none", {
 })
 
 test_that("an unbounded polytope is solved on the row that binds", {
-  skip_without_glpk()
   set.seed(3)
   case <- newsvendors(c(1, 1, 1000))
   set <- set_polytope(rbind(c(1, 1, 0)), "<=", 100)
@@ -46,6 +45,15 @@ test_that("a shop with no cap converges, in one chain or several", {
     expect_true(fit$lower <= -100 && -100 <= fit$upper)
     expect_equal(unname(coef(fit)), 80, tolerance = 0.03)
   }
+})
+
+test_that("a loss with an atom at the best threshold gets a close lower bound", {
+  set.seed(9)
+  shop <- uniform_shop()$problem
+  # The shop stocks the demand's quantile at 2 / 3 of the tail, 26, and sells out on other days.
+  problem <- stochastic_program(shop$cost, shop$set, shop$sampler, risk_cvar(tail = 0.1))
+  objective <- function(x) -2 * x + (max(x, 20) - 20)^2 / 6
+  expect_solved(list(problem = problem, optimum = -46, objective = objective), 1e5, 0.003, 0.05)
 })
 
 test_that("far bounds on a product of simplexes count as none", {
@@ -84,6 +92,17 @@ test_that("a fall too slight to see gets no finite lower bound", {
     )
     expect_identical(lower, -Inf)
   }
+})
+
+test_that("a fall that ever slows but never ends gets no finite lower bound", {
+  set.seed(10)
+  loss <- function(x, xi) list(value = -log1p(x) * xi[, 1], gradient = -xi / (1 + x))
+  problem <- stochastic_program(cost_function(loss), set_box(0, Inf), sampler_uniform(0.5, 1))
+  for (samples in c(3e3, 3e4, 1e5)) {
+    fit <- minimize_risk(problem, tol = 0, max_samples = samples)
+    expect_identical(unique(fit$certificate$minima), -Inf)
+  }
+  expect_output(print(fit), "no lower bound")
 })
 
 # One round of one batch on given rows. Gives what the run takes for the batch's least objective.

@@ -125,3 +125,42 @@ test_that("an asymptotic run does not stop before it has seen a thin tail", {
   expect_gte(fit$samples, 1e5)
   expect_equal(fit$value, 100 + dnorm(qnorm(1e-3)) / 1e-3, tolerance = 2e-3)
 })
+
+test_that("a start that was fitted to the observed rows is not used", {
+  set.seed(9)
+  signs <- matrix(sample(c(-1, 1), 200 * 50, TRUE), 200)
+  problem <- stochastic_program(
+    cost_linear(), set_ball(numeric(50), 1), sampler_observed(signs, -1, 1)
+  )
+  fitted <- -colMeans(signs) / sqrt(sum(colMeans(signs)^2))
+  for (guarantee in c("nonasymptotic", "asymptotic")) {
+    fit <- minimize_risk(problem, 0, 0.999, guarantee = guarantee, start = fitted)
+    expect_gte(fit$upper, 0)
+    expect_output(print(fit), "`start` was not used")
+  }
+})
+
+test_that("the status is the true reason for the stop", {
+  set.seed(10)
+  status <- function(problem, ...) suppressWarnings(minimize_risk(problem, ...))$status
+  expect_identical(status(uniform_cvar(), tol = 0.2), "converged")
+  expect_identical(status(uniform_cvar(), max_samples = 100), "samples")
+  expect_identical(status(uniform_cvar(), tol = 1e-9, max_samples = 1e12, max_time = 0.05), "time")
+  observed <- stochastic_program(cost_linear(), set_point(1), sampler_observed(runif(50), 0, 1))
+  expect_identical(status(observed, max_samples = 1000), "data used up")
+  expect_identical(status(observed, max_samples = 20), "samples")
+})
+
+test_that("an asymptotic run does not converge on fewer samples than the help promises", {
+  set.seed(11)
+  sampler <- sampler_normal(1e6, 1)
+  quiet <- function(risk) stochastic_program(cost_linear(), set_point(1), sampler, risk)
+  converged <- function(problem, samples) {
+    suppressWarnings(minimize_risk(problem, max_samples = samples))$converged
+  }
+  expect_false(converged(quiet(risk_mean()), 999))
+  expect_true(converged(quiet(risk_mean()), 1500))
+  expect_match(minimize_risk(quiet(risk_mean()), 0, max_samples = 300)$notes[1], "fewer than 1,000")
+  expect_false(converged(quiet(risk_cvar(tail = 0.01)), 9999))
+  expect_true(converged(quiet(risk_cvar(tail = 0.01)), 3e4))
+})

@@ -4,8 +4,20 @@
 #include "solver/plan.h"
 #include "solver/sampled/steps.h"
 
-// A stage has this share of the steps before it, but enough of them to judge their size.
-static const double STAGE_GROWTH = 0.25, SHORTEST_STAGE = 20;
+static const tempo SEARCHING = {.widest_trusted = 100,
+                                .stride = 1,
+                                .reach = 1.5,
+                                .shortest_stage = 20,
+                                .stage_growth = 0.25,
+                                .shortest_memory = 3};
+static const tempo STEADY = {.widest_trusted = 1e4,
+                             .stride = 0.5,
+                             .reach = 0.4,
+                             .shortest_stage = 60,
+                             .stage_growth = 0.5,
+                             .shortest_memory = 5};
+// A cost that wants large blocks still leaves this many steps while the samples grow by a factor e.
+static const double STEPS_EACH_GROWTH = 96;
 // A block that stands for the whole distribution needs a tail.
 static const double RACING_BLOCK = 32;
 
@@ -60,7 +72,19 @@ static void begin_stage(descent *self) {
   fill(self->slope_square, 0, n);
   fill(self->threshold_drift, 0, size - n);
   self->state[STAGE_STEPS] = 0;
-  self->state[STAGE_LENGTH] = ceil(greater(SHORTEST_STAGE, STAGE_GROWTH * self->state[STEPS]));
+  self->state[STAGE_LENGTH] =
+      ceil(greater(self->pace->shortest_stage, self->pace->stage_growth * self->state[STEPS]));
+}
+
+static double greatest_width(const set *decisions) {
+  double width = 0;
+  for (size_t j = 0; j < decisions->n; j++)
+    width = greater(width, decisions->upper[j] - decisions->lower[j]);
+  return width;
+}
+
+static const tempo *tempo_of(const descent *self) {
+  return self->state[IS_STEADY] != 0 ? &STEADY : &SEARCHING;
 }
 
 descent *descent_in_style(problem *task, const double *threshold_lower,
@@ -68,7 +92,7 @@ descent *descent_in_style(problem *task, const double *threshold_lower,
   context *ctx = task->ctx;
   descent *self = NEW(ctx, descent, 1);
   *self = (descent){.task = task,
-                    .style = style,
+                    .stride = style.stride,
                     .thresholds = risk_threshold_set(task->risk, threshold_lower, threshold_upper),
                     .projection = stepper_new(task->decisions),
                     .oracle_gradient = NEW(ctx, double, task->size),
@@ -77,6 +101,9 @@ descent *descent_in_style(problem *task, const double *threshold_lower,
                     .work = NEW(ctx, double, task->size)};
   lay_out_state(self);
   self->state[USES_ENTROPY] = entropy_begin(self);
+  self->state[IS_STEADY] = style.steady && !descent_uses_entropy(self) &&
+                           greatest_width(task->decisions) <= STEADY.widest_trusted;
+  self->pace = tempo_of(self);
   if (!descent_uses_entropy(self)) scaled_begin(self);
   if (task->risk->dim > 0) set_project(self->thresholds, self->point + task->n);
   begin_stage(self);
@@ -86,7 +113,7 @@ descent *descent_in_style(problem *task, const double *threshold_lower,
 descent *descent_new(problem *task, const double *threshold_lower, const double *threshold_upper,
                      double first_stride) {
   return descent_in_style(task, threshold_lower, threshold_upper,
-                          (descent_style){first_stride, FEW_MIXINGS});
+                          (descent_style){first_stride, false});
 }
 
 void descent_start_at(descent *self, const double *x) {
@@ -125,7 +152,7 @@ size_t descent_block_size(const descent *self) {
   const double least = is_racing(self) ? RACING_BLOCK : 2;
   return (size_t)greater(
       greater(lesser(sqrt(samples) / way.block_divisor, way.largest_block), least),
-      lesser(way.least_block, samples / 32));
+      lesser(way.least_block, samples / STEPS_EACH_GROWTH));
 }
 
 static bool is_coupled(const descent *self) {
@@ -180,6 +207,7 @@ const double *descent_state(const descent *self) {
 void descent_restore(descent *self, const double *state) {
   set *decisions = self->task->decisions;
   copy(self->state, state, self->state_size);
+  self->pace = tempo_of(self);
   if (self->thresholds->n > 0) set_project(self->thresholds, self->point + self->task->n);
   bool outside = false;
   for (size_t j = 0; j < decisions->n; j++)

@@ -14,12 +14,10 @@ static const double RUNAWAY = 1e30;
 
 typedef struct {
   double stride;
-  // How many times the points should forget their past within a stage. Longer steps make each point
-  // noisier, but undo more of the noise in the mean cut.
-  double mixings;
+  // Whether every point counts in a bound for good. Then a set of moderate width is taken to tell
+  // the scale, and the descent spends fewer poor points on searching for it.
+  bool steady;
 } descent_style;
-// Many suit a run whose bounds carry that noise across the whole set.
-static const double FEW_MIXINGS = 20, MANY_MIXINGS = 100;
 
 // The thresholds stay within the box, which is borrowed.
 descent *descent_in_style(problem *task, const double *threshold_lower,

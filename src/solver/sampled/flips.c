@@ -15,12 +15,15 @@ typedef struct {
 typedef struct {
   size_t count;
   flip *heap;
+  flip nearest; // of the current block
 } side;
 
 typedef struct {
   risk_term *term;
   size_t capacity; // of each side
-  side below, above;
+  // Below and above the break. An atom of the loss could crowd out all other scenarios, so it has
+  // heaps of its own.
+  side single[2], tied[2];
 } flipped_term;
 
 struct flips {
@@ -46,7 +49,7 @@ static double tail_of(const risk_term *term) {
 }
 
 static side new_side(context *ctx, size_t capacity, size_t size) {
-  const side self = {0, NEW(ctx, flip, capacity)};
+  const side self = {.heap = NEW(ctx, flip, capacity)};
   double *rows = NEW(ctx, double, (capacity * (size + 1)));
   for (size_t i = 0; i < capacity; i++) self.heap[i].row = rows + i * (size + 1);
   return self;
@@ -62,15 +65,17 @@ flips *flips_new(problem *task, double draws, const double *center) {
     flipped_term *own = self->terms + t;
     const double size = 4 + (double)task->n / (double)self->count;
     own->capacity = (size_t)(SPARE * sqrt(draws * size * tail_of(own->term)) + 2 * size);
-    own->below = new_side(ctx, own->capacity, task->size);
-    own->above = new_side(ctx, own->capacity, task->size);
+    for (size_t s = 0; s < 2; s++) {
+      own->single[s] = new_side(ctx, own->capacity, task->size);
+      own->tied[s] = new_side(ctx, own->capacity, task->size);
+    }
   }
   return self;
 }
 
 size_t flips_capacity(const flips *self) {
   size_t capacity = 0;
-  for (size_t t = 0; t < self->count; t++) capacity += 2 * self->terms[t].capacity;
+  for (size_t t = 0; t < self->count; t++) capacity += 4 * self->terms[t].capacity;
   return capacity;
 }
 
@@ -96,19 +101,35 @@ static double farthest_wanted(const side *self, size_t capacity) {
 }
 
 // The other piece less the scenario's own, with the cost replaced by its cut.
-static void write_hinge(const flips *self, const risk_term *term, envelope pieces, size_t k,
-                        const double *w, double *row) {
+static void add_hinge(const flips *self, const risk_term *term, envelope pieces, size_t k,
+                      const double *w, double *row) {
   const problem *task = self->task;
   const cost_values *cost = &task->last.cost;
   const bool above = cost->value[k] > pieces.breaks[0];
   const size_t own = pieces.piece[above], other = pieces.piece[!above];
   const double rise = term->slope[other] - term->slope[own];
-  fill(row, 0, task->size);
-  task->ctx->simd->add_scaled(row, rise * cost->factor[k], cost->direction[k], task->n);
-  if (term->dim > 0) row[task->n + term->offset] = term->tilt[other] - term->tilt[own];
+  const double factor = rise * cost->factor[k];
+  task->ctx->simd->add_scaled(row, factor, cost->direction[k], task->n);
   double level = rise * (cost->value[k] - pieces.breaks[0]);
-  for (size_t j = 0; j < task->size; j++) level += row[j] * (self->center[j] - w[j]);
-  row[task->size] = level;
+  for (size_t j = 0; j < task->n; j++)
+    level += factor * cost->direction[k][j] * (self->center[j] - w[j]);
+  if (term->dim > 0) {
+    const size_t j = task->n + term->offset;
+    row[j] += term->tilt[other] - term->tilt[own];
+    level += (term->tilt[other] - term->tilt[own]) * (self->center[j] - w[j]);
+  }
+  row[task->size] += level;
+}
+
+// The row that takes a scenario's hinge, or NULL. Losses that tie change sides together, so they
+// share one: the hinge of a sum is at most the sum of the hinges.
+static double *row_for(side *self, size_t capacity, double distance, size_t size) {
+  if (distance == self->nearest.distance) return self->nearest.row;
+  if (distance >= farthest_wanted(self, capacity)) return NULL;
+  double *row = admit(self, capacity, distance);
+  fill(row, 0, size + 1);
+  if (distance < self->nearest.distance) self->nearest = (flip){distance, row};
+  return row;
 }
 
 void flips_enter(flips *self, const double *w, size_t first) {
@@ -121,25 +142,33 @@ void flips_enter(flips *self, const double *w, size_t first) {
     const envelope pieces =
         term->envelope(term, w + task->n + term->offset, (interval){range.least, range.greatest});
     if (pieces.count != 2) continue;
-    double below = farthest_wanted(&own->below, own->capacity);
-    double above = farthest_wanted(&own->above, own->capacity);
+    for (size_t s = 0; s < 2; s++)
+      own->single[s].nearest.distance = own->tied[s].nearest.distance = INFINITY;
+    double below = farthest_wanted(own->single, own->capacity);
+    double above = farthest_wanted(own->single + 1, own->capacity);
     for (size_t k = first; k < task->last.count; k++) {
-      const double excess = loss[k] - pieces.breaks[0];
-      if ((excess >= above) | (excess <= -below)) continue;
-      side *to = excess > 0 ? &own->above : &own->below;
-      write_hinge(self, term, pieces, k, w, admit(to, own->capacity, fabs(excess)));
-      below = farthest_wanted(&own->below, own->capacity);
-      above = farthest_wanted(&own->above, own->capacity);
+      const double excess = loss[k] - pieces.breaks[0], distance = fabs(excess);
+      if ((excess > above) | (excess < -below)) continue;
+      const bool repeats = k + 1 < task->last.count && loss[k + 1] == loss[k];
+      side *to = own->tied + (excess > 0);
+      if (!repeats && distance != to->nearest.distance) to = own->single + (excess > 0);
+      double *row = row_for(to, own->capacity, distance, task->size);
+      if (row) add_hinge(self, term, pieces, k, w, row);
+      below = farthest_wanted(own->single, own->capacity);
+      above = farthest_wanted(own->single + 1, own->capacity);
     }
   }
 }
 
 size_t flips_collect(flips *self, const double **hinges) {
   size_t count = 0;
-  for (size_t t = 0; t < 2 * self->count; t++) {
-    side *own = t % 2 ? &self->terms[t / 2].above : &self->terms[t / 2].below;
-    for (size_t i = 0; i < own->count; i++) hinges[count++] = own->heap[i].row;
-    own->count = 0;
+  for (size_t t = 0; t < self->count; t++) {
+    flipped_term *own = self->terms + t;
+    side *const sides[] = {own->single, own->single + 1, own->tied, own->tied + 1};
+    for (size_t s = 0; s < 4; s++) {
+      for (size_t i = 0; i < sides[s]->count; i++) hinges[count++] = sides[s]->heap[i].row;
+      sides[s]->count = 0;
+    }
   }
   return count;
 }

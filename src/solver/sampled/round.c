@@ -9,6 +9,8 @@
 static const double LONGEST_PART = 0x1p19;
 // The mean of a shorter batch is too far from normal.
 static const double SHORTEST_BATCH = 32;
+// The slopes of a batch cancel only if the descent takes many steps in it.
+static const double LEAST_BLOCKS = 64;
 
 typedef struct {
   problem *task;
@@ -134,9 +136,10 @@ static size_t run_batches(recorder *self, descent *walker, double *left, double 
   const size_t parts = self->task->risk->count > 0 ? (size_t)ceil(effort / LONGEST_PART) : 1;
   batch *open =
       batch_new(self->task, walker, floor(effort / (double)parts), self->order.free_probes);
+  const double largest_block = greater(2, ceil(effort / LEAST_BLOCKS));
   for (size_t part = 0; part < parts * self->order.batches; part++) {
     while (batch_left(open) > 0) {
-      *left -= run_block(self, walker, open, batch_left(open));
+      *left -= run_block(self, walker, open, lesser(batch_left(open), largest_block));
       if (out_of_time(self->task->ctx)) return part / parts;
     }
     minima[part / parts] += batch_close(open) / (double)parts;

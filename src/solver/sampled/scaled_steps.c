@@ -4,16 +4,16 @@
 #include "kernel/array.h"
 #include "solver/sampled/steps.h"
 
-// A wider range may say nothing of a variable's size. It then starts nearest to 0, with a small
-// radius, because radii grow much faster than they shrink.
-static const double WIDEST_TRUSTED = 100, BLIND_RADIUS = 1e-4;
-// A radius is at least this many times the distance travelled in the stage, or fewer if the
-// variable is near to oscillating.
-static const double REACH = 1.5, STIFF_REACH = 0.15;
+// A variable whose range is not trusted starts nearest to 0, with a small radius, because radii
+// grow much faster than they shrink.
+static const double BLIND_RADIUS = 1e-4;
+// The reach of a variable that is near to oscillating.
+static const double STIFF_REACH = 0.15;
 // A variable is still on its way if it travelled this many times as far as noise would carry it.
 static const double RACING_DISTANCE = 4;
-// A variable that forgets its past in fewer steps than this is jumping over the optimum.
-static const double SHORTEST_MEMORY = 3;
+// How many times the points should forget their past within a stage. Longer steps make each point
+// noisier, but undo more of the noise in the mean cut.
+static const double MIXINGS = 20;
 // The weight of the past in the moving average of the gradients. It lets rates be several times as
 // high before correlated variables oscillate together.
 static const double MOMENTUM = 0.8;
@@ -45,17 +45,20 @@ void scaled_begin(descent *self) {
   set *decisions = self->task->decisions;
   for (size_t j = 0; j < decisions->n; j++) {
     const double low = decisions->lower[j], high = decisions->upper[j];
-    const bool trusted = high - low <= WIDEST_TRUSTED;
+    const bool trusted = high - low <= self->pace->widest_trusted;
     self->point[j] = trusted ? low / 2 + high / 2 : clamp(0, low, high);
   }
   if (!decisions->project(decisions, self->point)) set_center(decisions, self->point);
-  fill(self->reach, REACH, decisions->n);
+  // A ball lets all its variables move only this share of their ranges together.
+  const double together = decisions->kind == SET_BALL ? 1 / sqrt((double)decisions->n) : 1;
+  const double stride = together * self->pace->stride * self->stride;
+  fill(self->reach, self->pace->reach, decisions->n);
   for (size_t j = 0; j < decisions->n; j++) {
     const double width = width_of(self, j);
-    if (width > WIDEST_TRUSTED) self->state[BLIND] = self->state[RACING] = true;
+    if (width > self->pace->widest_trusted) self->state[BLIND] = self->state[RACING] = true;
     const double blind = greater(BLIND_RADIUS, SHORT_STRIDE * fabs(self->point[j]));
     self->radius[j] =
-        sensible_radius(self, j, width <= WIDEST_TRUSTED ? self->style.stride * width : blind);
+        sensible_radius(self, j, width <= self->pace->widest_trusted ? stride * width : blind);
   }
 }
 
@@ -127,7 +130,7 @@ static double stiffness(const descent *self, size_t j) {
 static double rate_factor(const descent *self, size_t j) {
   const double steps = self->state[STAGE_STEPS], mean = self->offset[j] / steps;
   const double memory = 2 * (self->offset_square[j] - steps * mean * mean) / self->move_square[j];
-  const double wanted = greater(SHORTEST_MEMORY, steps / self->style.mixings);
+  const double wanted = greater(self->pace->shortest_memory, steps / MIXINGS);
   const bool held = self->held[j] > HELD_SHARE * steps;
   const double safe = stiffness(self, j) > 0 ? SAFE_STIFFNESS / stiffness(self, j) : INFINITY;
   return clamp(lesser(memory / wanted, safe), held ? LEAST_HELD_FACTOR : LEAST_FACTOR,
@@ -146,7 +149,8 @@ void scaled_restart(descent *self) {
     if (!(self->move_square[j] > 0 && self->stage_variation[j] > 0)) continue;
     self->radius[j] = rate_factor(self, j) * sqrt(self->move_square[j]);
     self->variation[j] = self->stage_variation[j];
-    self->reach[j] = stiffness(self, j) > SAFE_STIFFNESS / GREATEST_FACTOR ? STIFF_REACH : REACH;
+    self->reach[j] =
+        stiffness(self, j) > SAFE_STIFFNESS / GREATEST_FACTOR ? STIFF_REACH : self->pace->reach;
   }
   // The average is in the set but for the rounding of the moves, which must not build up.
   self->state[RACING] = racing && self->state[BLIND] != 0;

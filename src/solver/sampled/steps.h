@@ -16,6 +16,7 @@ enum {
   STAGE_STEPS,
   STAGE_LENGTH,
   USES_ENTROPY,
+  IS_STEADY,
   BLIND,
   RACING,
   WINDOW_START,
@@ -26,9 +27,19 @@ enum {
   SCALARS
 };
 
+typedef struct {
+  double widest_trusted; // a wider range may say nothing of a variable's size
+  double stride;         // multiplies the first radii
+  double reach;          // a radius is at least this many times the distance travelled in the stage
+  // A stage has `stage_growth` times the steps before it, but enough of them to judge their size.
+  double shortest_stage, stage_growth;
+  double shortest_memory; // a variable that forgets in fewer steps is jumping over the optimum
+} tempo;
+
 struct descent {
   problem *task;
-  descent_style style;
+  const tempo *pace;
+  double stride; // as in descent_style
   set *thresholds;
   stepper *projection;
   bool capped;  // on a simplex, whether an upper bound can bind
