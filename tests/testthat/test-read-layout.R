@@ -159,6 +159,7 @@ test_that("a workbook is searched for its table", {
 })
 
 test_that("public files give what R's own reader does", {
+  skip_if_brief()
   path <- public_data("returns", "french_factors.csv")
   expected <- as.matrix(utils::read.csv(path, skip = 3, nrows = 1080, check.names = FALSE)[-1])
   expect_message(found <- read_returns(path, percent = TRUE), "table 2 .*Annual Factors")

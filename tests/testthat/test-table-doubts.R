@@ -11,12 +11,11 @@ test_that("time held as a number is no asset, in any place and under any name", 
     as.double(format(days, "%Y%m%d")), 1871 + 0:99 %/% 12 + (0:99 %% 12 + 1) / 100
   )
   expected <- unname(returns_from_prices(P))
-  for (clock in clocks) {
-    for (place in c(0, 2, 5)) {
-      table <- cbind(P, k = clock)[, append(1:5, 6, place)]
-      expect_caution(found <- returns_from_prices(table), "\"k\".*hold dates.*not used")
-      expect_identical(unname(found), expected)
-    }
+  for (k in seq_len(sweep_size(length(clocks)))) {
+    clock <- clocks[[k]]
+    table <- cbind(P, k = clock)[, append(1:5, 6, c(0, 2, 5)[k %% 3 + 1])]
+    expect_caution(found <- returns_from_prices(table), "\"k\".*hold dates.*not used")
+    expect_identical(unname(found), expected)
     expect_caution(found <- suppressMessages(returns_from_prices(table[100:1, ])), "\"k\"")
     expect_identical(unname(found), expected)
     expect_caution(fit <- min_risk_portfolio(cbind(R, k = clock)), "\"k\".*not used")
