@@ -156,3 +156,21 @@ test_that("ties among many free variables take few passes over the table", {
   free <- set_simplex(65, lower = -Inf)
   solve_in_few(risky[rep(1:200, 30), ], free, textbook_lp(cvar_program(risky[1:200, ], free)))
 })
+
+test_that("a slope that is small beside its terms still counts in the lower bound", {
+  table <- sampler_table(cbind(c(1, -1 - 2^-39)))
+  problem <- stochastic_program(cost_linear(), set_box(0, 2^40), table)
+  for (most in c(2, 1e6)) {
+    fit <- suppressWarnings(minimize_risk(problem, guarantee = "exact", max_samples = most))
+    expect_true(fit$lower <= -1 && -1 <= fit$upper)
+  }
+})
+
+test_that("hinges away from 0 are certified by the working set alone", {
+  set.seed(12)
+  table <- sampler_table(factor_returns(40, 5))
+  for (risk in list(risk_utility(c(0, 3), 0.004), risk_oce(c(0.2, 0.9, 4), c(-0.005, 0.003)))) {
+    problem <- stochastic_program(cost_linear(-1), set_simplex(5), table, risk)
+    expect_optimal(minimize_risk(problem, guarantee = "exact", max_samples = 4 * 40))
+  }
+})
