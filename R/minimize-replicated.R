@@ -49,7 +49,7 @@ choose_route <- function(run, control) {
 
 # The descent, or an `exact` solve, gains much from the start that one table gives.
 finish_from_table <- function(run, control, exact = FALSE) {
-  start <- run$candidate[seq_len(run$problem$set$n)]
+  start <- next_start(run)
   control$start <- start
   control$max_samples <- control$max_samples - run$samples
   problem <- run$problem
@@ -76,10 +76,10 @@ begin_table_run <- function(problem, control) {
   run <- list(
     problem = problem, listed = listed,
     may_fail = !is.null(listed) && !has_complete_recourse(problem$cost),
-    candidate = control[["start"]], rows_behind = 0, best = NULL, bounds = c(-Inf, Inf),
-    converged = FALSE, samples = 0, lp_seconds = 0, rounds = 0, tables = 0, unspent = 1,
-    effort = 1000, passes = min(10 + problem$set$n / 2, 40), gap_scale = 0, opening_gain = 0,
-    unbounded_rows = 0,
+    start = control[["start"]], candidate = NULL, rows_behind = 0, best = NULL,
+    bounds = c(-Inf, Inf), converged = FALSE, samples = 0, lp_seconds = 0, rounds = 0, tables = 0,
+    unspent = 1, effort = 1000, passes = min(10 + problem$set$n / 2, 40), gap_scale = 0,
+    opening_gain = 0, unbounded_rows = 0,
     trace = data.frame(samples = 0, value = 0, lower = 0, upper = 0)[0, ]
   )
   samples <- min(control$max_samples / 5, run$effort)
@@ -107,7 +107,7 @@ run_table_round <- function(run, plan, control) {
   }
   plan <- plan_tables(run, plan, room, control)
   shared <- list(
-    start = run$candidate[seq_len(run$problem$set$n)], point = if (run$settled) run$candidate,
+    start = next_start(run), point = if (run$settled) run$candidate,
     hard = run$hard, tol = 1e-8, abs_tol = plan$abs_tol,
     most_passes = 0.93 * min(2 * room, control$max_samples - run$samples) / plan$rows
   )

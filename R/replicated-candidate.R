@@ -77,10 +77,6 @@ judge_candidate <- function(run, plan, tables, count, control) {
   list(run = run, batches = if (length(batches) > 1) batches)
 }
 
-generator_states <- function(count) {
-  if (count > 0) .Call(C_generator_states, list(seed = stream_seed(), count = count))
-}
-
 # What the extreme rows of a list add to the objective beyond the worst row of the `batches`.
 undrawn_excess <- function(run, batches) {
   if (is.null(run$loss) || isTRUE(batches[[1]]$whole)) {

@@ -3,6 +3,11 @@
 # About as many passes as an exact solve takes to see that it is unbounded.
 passes_to_infinity <- 40
 
+# The user's start may lie outside the set, so it is never a candidate itself.
+next_start <- function(run) {
+  (run$candidate %||% run$start)[seq_len(run$problem$set$n)]
+}
+
 # Spends a share of the round on tables that grow, each started from the solutions so far.
 improve_candidate <- function(run, plan, control) {
   began <- run$samples
@@ -27,7 +32,7 @@ solve_for_candidate <- function(run, rows, samples, control) {
   rows <- rows %/% count
   run$settled <- !is.null(run$candidate) && run$rows_behind > 0
   shared <- list(
-    start = run$candidate[seq_len(run$problem$set$n)], hard = run$hard,
+    start = next_start(run), hard = run$hard,
     tol = if (run$settled) 1e-8 else 1e-4,
     abs_tol = max(0.25 * run$gap_scale / (rows * count), 3e-5 * run$opening_gain),
     most_passes = min(samples, control$max_samples - run$samples) / (rows * count)

@@ -13,6 +13,11 @@ keeping_generator <- function(code) {
   code
 }
 
+# States of R's generator that share no draws, one for each of `count` jobs.
+generator_states <- function(count) {
+  if (count > 0) .Call(C_generator_states, list(seed = stream_seed(), count = count))
+}
+
 set_generator <- function(state) {
   assign(".Random.seed", state, globalenv())
 }
@@ -41,7 +46,7 @@ seconds_for_each <- function(jobs, seconds) {
 # `shared` holds a `problem`. All the results come back, or none. The streams are ours, because
 # those of future.apply overlap from one call to the next under L'Ecuyer's generator.
 spread_over_workers <- function(jobs, work, shared) {
-  states <- .Call(C_generator_states, list(seed = stream_seed(), count = length(jobs)))
+  states <- generator_states(length(jobs))
   tasks <- Map(list, job = jobs, state = states)
   # In its newer versions, even a sequential future turns an interrupt into an error.
   done <- if (inherits(future::plan(), "sequential")) {

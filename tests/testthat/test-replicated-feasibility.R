@@ -58,4 +58,8 @@ test_that("a run that stops before any feasible plan says so", {
   )
   expect_identical(fit$status, "no feasible point")
   expect_identical(c(fit$lower, fit$upper), c(-Inf, Inf))
+  # Nor is a start outside the set given back as a plan.
+  problem <- stochastic_program(must_supply(penalty = 9), set_box(0, 100), sampler_uniform(10, 50))
+  fit <- suppressWarnings(minimize_risk(problem, max_time = 1e-9, start = 150))
+  expect_false(isTRUE(coef(fit) > 100))
 })

@@ -157,6 +157,19 @@ test_that("a gain that small tables miss does not end a run at the wrong optimum
     expect_true(fit$converged && fit$lower <= -1 && -1 <= fit$upper)
   }
   expect_match(minimize_risk(problem, tol = 0, max_samples = 2000)$notes, "too rare", all = FALSE)
+  # Here the first round is narrow enough, on fewer rows.
+  expect_false(any(grepl("too rare", minimize_risk(uniform_newsvendor(), tol = 0.5)$notes)))
+})
+
+test_that("a table whose solve is cut short still bounds the gap", {
+  shared <- list(
+    problem = uniform_newsvendor(), point = 10, start = 10, tol = 1e-8, abs_tol = 0,
+    most_passes = 3, seconds = Inf
+  )
+  set.seed(14)
+  table <- solve_table(200, shared)
+  expect_false(table$converged)
+  expect_gt(table$gap, mean_cost(10) - least_cost - 0.1)
 })
 
 test_that("a later round replaces a narrower one, unless it was cut short and agrees", {
