@@ -75,13 +75,14 @@ race(
 )
 
 # Linear time means the same cost for each variable. Arrays of 100,000 leave the first caches.
+work <- if (in_full()) 1e8 else 2e7
 for (prox in c("euclidean", "entropy", "pnorm")) {
   sizes <- 10^(2:5)
   for_each <- vapply(sizes, function(n) {
     problem <- problem_quadratic(sampler_signs(runif(n)), 0.1, 0.9)
     step <- interval_margins(problem_constants(problem, prox), samples = 1e4)$step
     taken <- function(count) median_seconds(function() smd(problem, count, prox, step = step), 3)
-    1e9 * (taken(1e8 / n) - taken(1)) / 1e8
+    1e9 * (taken(work / n) - taken(1)) / work
   }, 0)
   for (i in seq_along(sizes)) {
     what <- sprintf("%s, n = %d: nanoseconds an iteration and variable", prox, sizes[i])
