@@ -28,8 +28,10 @@ stochastic_program <- function(cost, set, sampler, risk = risk_mean(), ridge = 0
   )
 }
 
-# The layout of problems and fits. Raise it, and migrate in check_format(), when that changes.
-format_version <- 1L
+# The layout of problems and fits. Raise it when that changes, so that an older release refuses what
+# it would misread. Format 1 needs no migration in check_format(): each of its certificates keeps
+# its bounds_at() method, and the fields that it lacks are optional.
+format_version <- 2L
 
 check_format <- function(x, arg) {
   if (!isTRUE(x$format_version <= format_version)) {

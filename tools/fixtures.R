@@ -56,6 +56,15 @@ problems <- list(
   convex = stochastic_program(
     cost_two_stage_convex(plant, start = 1, constraints = capacity), set_box(0, 10),
     sampler_table(cbind(c(2, 4, 6)))
+  ),
+  measures = stochastic_program(
+    cost_linear(-1), set_simplex(4), sampler_table(returns),
+    risk_worst() + risk_sd() + risk_semideviation() + risk_mad() + risk_gini() +
+      risk_evar(tail = 0.2) + risk_distortion(sqrt) + risk_drawdown(cvar)
+  ),
+  entropic = stochastic_program(cost_linear(), set_simplex(3), costs, risk_entropic(1)),
+  unbounded = stochastic_program(
+    cost_quadratic(1, 1), set_box(c(-Inf, -Inf), Inf), sampler_uniform(c(0, 0), 1)
   )
 )
 
@@ -74,7 +83,20 @@ fits <- list(
   sampled_portfolio = min_risk_portfolio(drawn_returns, cvar, tol = 0, max_samples = 2000),
   sampled_max_return = suppressWarnings(
     max_return_portfolio(drawn_returns, 0.025, risk = cvar, max_samples = 20000)
-  )
+  ),
+  entropic = minimize_risk(problems$entropic, tol = 0, max_samples = 2000),
+  unbounded = minimize_risk(problems$unbounded, tol = 0, max_samples = 5000),
+  confined = minimize_risk(
+    stochastic_program(cost_quadratic(1, 1), set_box(-1e4, 1e4), sampler_uniform(0, 1)),
+    tol = 0, max_samples = 5e4
+  ),
+  overheads = min_risk_portfolio(returns, risk_sd(),
+    current = rep(0.25, 4), benchmark = rowMeans(returns[, 1:2]), costs = 0.001
+  ),
+  capped = min_risk_portfolio(returns, risk_mean(), caps = list(list(risk = cvar, max = 0.02))),
+  ratio = max_ratio_portfolio(returns, cvar),
+  sampled_ratio = max_ratio_portfolio(drawn_returns, cvar, tol = 0, max_samples = 4000),
+  parity = risk_parity_portfolio(returns, cvar)
 )
 
 folder <- file.path("tests/testthat/fixtures", paste0("format-", problems$table$format_version))
@@ -92,6 +114,8 @@ store <- function(objects, prefix, bounds_of) {
 store(problems, "problem", stored_problem_bounds)
 store(fits, "fit", stored_fit_bounds)
 store(list(exact = efficient_frontier(returns, 3, risk = cvar)), "frontier", function(x) NULL)
+backtest <- backtest_portfolio(returns, window = 25, every = 5, costs = 0.001, risk = cvar)
+store(list(rolling = backtest), "backtest", function(x) NULL)
 
 file <- "tests/testthat/fixtures/interface.txt"
 known <- if (!rewrite && file.exists(file)) readLines(file)

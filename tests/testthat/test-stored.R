@@ -1,6 +1,6 @@
 test_that("saved problems still print, and have the optimum that they had", {
   problems <- stored("problem")
-  expect_gte(length(problems), 13)
+  expect_gte(length(problems), 29)
   for (name in names(problems)) {
     saved <- problems[[name]]
     expect_output(print(saved$object), "A stochastic program")
@@ -15,7 +15,7 @@ test_that("saved problems still print, and have the optimum that they had", {
 
 test_that("saved fits give the bounds that they gave, and all their methods work", {
   fits <- stored("fit")
-  expect_gte(length(fits), 12)
+  expect_gte(length(fits), 32)
   withr::local_pdf(NULL)
   for (name in names(fits)) {
     fit <- fits[[name]]$object
@@ -32,10 +32,24 @@ test_that("saved fits give the bounds that they gave, and all their methods work
 
 test_that("a saved frontier prints, plots and gives its weights", {
   withr::local_pdf(NULL)
-  frontier <- stored("frontier")[[1]]$object
-  expect_output(print(frontier))
-  expect_silent(plot(frontier))
-  expect_equal(unname(rowSums(weights(frontier))), rep(1, 3))
+  frontiers <- lapply(stored("frontier"), `[[`, "object")
+  expect_gte(length(frontiers), 2)
+  for (frontier in frontiers) {
+    expect_output(print(frontier))
+    expect_silent(plot(frontier))
+    expect_equal(unname(rowSums(weights(frontier))), rep(1, 3))
+    expect_identical(nrow(tidy(frontier)), 3L)
+  }
+})
+
+test_that("a saved backtest prints, plots and gives its table", {
+  withr::local_pdf(NULL)
+  backtest <- stored("backtest")[[1]]$object
+  expect_output(print(backtest))
+  expect_output(print(summary(backtest)))
+  expect_silent(plot(backtest))
+  expect_s3_class(tidy(backtest), "data.frame")
+  expect_equal(unname(rowSums(weights(backtest))), rep(1, nrow(weights(backtest))))
 })
 
 test_that("objects of a later format are refused", {
