@@ -25,6 +25,10 @@
 #' end at or above 1. It has a *threshold* \eqn{t}, which a solver finds along with the decision.
 #' So has each CVaR: the value at risk.
 #'
+#' On a sampler, entropic risk, the EVaR and distortions get asymptotic bounds unless `guarantee`
+#' asks for nonasymptotic ones, which close slowly. They rest on rare losses, so they need far more
+#' draws than a CVaR. [smd()] and the paper's other algorithms take only the first five measures.
+#'
 #' Entropic risk and the EVaR are infinite for losses whose tail is heavier than exponential, as
 #' for Student's or the lognormal distribution. A distortion can be too, if `g` is infinitely steep
 #' at 0. On a table they are always finite. A sampled run warns if its draws suggest such a tail.
@@ -47,7 +51,11 @@
 #' of the first \eqn{t} returns and \eqn{Y_0 = 0}, drawdown \eqn{t} is
 #' \eqn{\max(Y_0, \dots, Y_t) - Y_t}{max(Y_0, ..., Y_t) - Y_t}. So `risk_drawdown(risk_worst())` is
 #' the maximum drawdown, and `risk_drawdown(risk_mean())` the average one. Dated rows are put in
-#' time order. Probabilities weigh the drawdowns, and leave the path as it is.
+#' time order. Probabilities weigh the drawdowns, and leave the path as it is. A distortion of
+#' drawdowns is slow beyond about a thousand rows: write it as a [risk_spectral()] if you can.
+#'
+#' Every measure can be an objective or a cap of a portfolio. All but drawdowns, whose rows are not
+#' independent, also work in [estimate_risk()] and [compare_risks()].
 #'
 #' @section Where other packages differ:
 #' * A table is taken as the distribution, so means divide by the number of rows `m`. [stats::sd()]

@@ -99,6 +99,10 @@ optimized certainty equivalent \code{risk_oce()} is finite only if its slopes st
 end at or above 1. It has a \emph{threshold} \eqn{t}, which a solver finds along with the decision.
 So has each CVaR: the value at risk.
 
+On a sampler, entropic risk, the EVaR and distortions get asymptotic bounds unless \code{guarantee}
+asks for nonasymptotic ones, which close slowly. They rest on rare losses, so they need far more
+draws than a CVaR. \code{\link[=smd]{smd()}} and the paper's other algorithms take only the first five measures.
+
 Entropic risk and the EVaR are infinite for losses whose tail is heavier than exponential, as
 for Student's or the lognormal distribution. A distortion can be too, if \code{g} is infinitely steep
 at 0. On a table they are always finite. A sampled run warns if its draws suggest such a tail.
@@ -123,7 +127,11 @@ A drawdown reads the rows as periods, whose returns are minus the losses. With \
 of the first \eqn{t} returns and \eqn{Y_0 = 0}, drawdown \eqn{t} is
 \eqn{\max(Y_0, \dots, Y_t) - Y_t}{max(Y_0, ..., Y_t) - Y_t}. So \code{risk_drawdown(risk_worst())} is
 the maximum drawdown, and \code{risk_drawdown(risk_mean())} the average one. Dated rows are put in
-time order. Probabilities weigh the drawdowns, and leave the path as it is.
+time order. Probabilities weigh the drawdowns, and leave the path as it is. A distortion of
+drawdowns is slow beyond about a thousand rows: write it as a \code{\link[=risk_spectral]{risk_spectral()}} if you can.
+
+Every measure can be an objective or a cap of a portfolio. All but drawdowns, whose rows are not
+independent, also work in \code{\link[=estimate_risk]{estimate_risk()}} and \code{\link[=compare_risks]{compare_risks()}}.
 }
 
 \section{Where other packages differ}{

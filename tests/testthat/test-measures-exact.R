@@ -183,3 +183,41 @@ test_that("a distortion caps an unbounded set, where its rough models have no op
     expect_optimum(solve_table_under(returns, risk, NULL, reaching), 3, format(risk), 1e-7)
   }
 })
+
+test_that("smooth measures of many assets have the optima that a quasi-Newton search finds", {
+  set.seed(8)
+  returns <- 100 * factor_returns(80, 6)
+  prob <- uneven_prob(80)
+  for (name in c("entropic", "evar", "semi2")) {
+    plain <- function(x) measures[[name]][[2]](-drop(returns %*% c(x, 1 - sum(x))), prob)
+    best <- optim(rep(1 / 6, 5), plain,
+      method = "BFGS", control = list(reltol = 1e-15, ndeps = rep(1e-5, 5))
+    )
+    fit <- solve_table_under(returns, measures[[name]][[1]], prob, set_simplex(6, 1, -Inf, Inf))
+    expect_optimum(fit, best$value, name)
+  }
+})
+
+test_that("random sums and caps converge on awkward tables, to the values of their definitions", {
+  set.seed(9)
+  one_of <- function(...) list(...)[[sample.int(...length(), 1)]]
+  for (trial in seq_len(sweep_size(60))) {
+    n <- one_of(1, 3, 8, 25)
+    m <- one_of(2, 12, 40)
+    returns <- round(100 * factor_returns(m, n), one_of(0, 8))
+    returns[, 1] <- one_of(returns[, 1], returns[, n], -returns[, n], 0.01, 0)
+    prob <- one_of(rep(1 / m, m), uneven_prob(m), prop.table(1e-4^(m:1 / m)))
+    chosen <- sample(measures, 3)
+    plain <- function(k, x) chosen[[k]][[2]](-drop(returns %*% x), prob)
+    even <- rep(1 / n, n)
+    caps <- one_of(NULL, list(list(risk = chosen[[3]][[1]], max = plain(3, even) + 0.05)))
+    far <- if (m > 4 * n) Inf else 2
+    set <- one_of(set_simplex(n), set_simplex(n, 1, -far, far))
+    fit <- solve_table_under(returns, chosen[[1]][[1]] + chosen[[2]][[1]] / 3, prob, set, caps)
+    label <- paste(trial, toString(names(chosen)))
+    expect_identical(fit$status, "converged", label = label)
+    expect_lt(abs(fit$value - plain(1, fit$solution) - plain(2, fit$solution) / 3), 1e-8, label)
+    expect_lte(fit$lower, plain(1, even) + plain(2, even) / 3 + 1e-12, label = label)
+    for (cap in caps) expect_lte(plain(3, fit$solution), cap$max + 1e-8, label = label)
+  }
+})
