@@ -168,6 +168,12 @@ test_that("cash without bounds leaves both bounds, also when several rows hold i
       fit <- solve_table_under(returns, risk_mean(), NULL, within(Inf), caps)
       expect_optimum(fit, boxed$value, name, 1e-8)
     }
+    # The budget then has the price 0, which the cash alone decides.
+    boxed <- solve_table_under(returns, risk_mean(), NULL, set_simplex(4, 1, -100, 100), caps)
+    for (total in c(0.3, 1, 7)) {
+      fit <- solve_table_under(returns, risk_mean(), NULL, set_simplex(4, total, -Inf, Inf), caps)
+      expect_optimum(fit, boxed$value, name, 1e-8)
+    }
   }
 })
 

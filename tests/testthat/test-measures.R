@@ -96,6 +96,24 @@ test_that("subgradients touch each risk, and they and repaired weights stay belo
   }
 })
 
+test_that("weights just beyond a subgradient are pulled back below the risk", {
+  set.seed(7)
+  z <- rt(41, 3)
+  prob <- uneven_prob(41)
+  for (name in setdiff(names(measures), c("edar", "mix"))) {
+    risk <- measures[[name]][[1]]
+    plane <- risk_support(z, risk, prob)
+    inner <- risk$terms[[1]][["risk"]]
+    middle <- if (is.null(inner)) sum(plane$weights) * prob else 0
+    rough <- c(
+      middle + 1.001 * (plane$weights - middle),
+      if (length(inner$terms) > 0) risk_support(plain_drawdowns(z), inner, prob)$weights
+    )
+    fixed <- risk_support(z, risk, prob, rough)
+    expect_lte(sum(fixed$weights * z) + fixed$constant, plane$value + 1e-12, label = name)
+  }
+})
+
 test_that("a repair loses no more than the error in the weights", {
   set.seed(4)
   z <- rt(41, 3)
