@@ -4,7 +4,7 @@
 least_pooled_effort <- 4000
 most_pilot_vertices <- 4096
 # How many times as long a scenario takes with the stand-in: see pool_draws().
-pooled_slowdown <- 1.5
+pooled_slowdown <- 2
 
 # Draws from an R function may be dear themselves. A round that cannot end the run tries the pool,
 # and one that can uses it only if it paid in that trial.
@@ -16,7 +16,7 @@ wants_pool <- function(run, plan) {
   ) && pool_draws(problem, NULL) > 0
 }
 
-# The draws for the stand-in with each solve: as many as take about half as long. 0 if they are too
+# The draws for the stand-in with each solve: as many as take about as long. 0 if they are too
 # few to help. The costs are nanoseconds on a typical core, so that the clock has no say.
 pool_draws <- function(problem, pool) {
   recourse <- problem$cost$stage$recourse

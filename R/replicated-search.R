@@ -18,9 +18,9 @@ improve_candidate <- function(run, plan, control) {
     affordable <- floor(left / run$passes)
     behind <- max(run$rows_behind, run$rows_tried)
     rows <- if (affordable < 12 * behind) affordable else 5 * behind
-    if (rows < max(2, 0.7 * run$rows_behind)) break
+    if (rows < max(2, 0.7 * behind)) break
     run <- solve_for_candidate(run, rows, min(1.5 * left, 3 * rows * run$passes), control)
-    if (rows == affordable || (is.null(run$candidate) && run$unbounded_rows == 0)) break
+    if (is.null(run$candidate) && run$unbounded_rows == 0) break
   }
   run
 }
