@@ -1,6 +1,7 @@
 # Exact solves by cutting planes: how well `max_time` holds, and how soon a hard two-stage program
 # has a feasible plan. About a minute.
 source("bench/common.R")
+source("tests/testthat/helper-rescale.R")
 
 overrun <- function(problem, limit, ...) {
   seconds_of(function() suppressWarnings(minimize_risk(problem, max_time = limit, ...))) - limit
@@ -11,18 +12,8 @@ report_overrun <- function(what, problem, limits, ...) {
   report(paste0(what, ": most seconds past max_time"), worst, at_most = 1)
 }
 
-# A single second stage of this program takes many seconds.
-hard_stage <- function(rows) {
-  recourse <- cbind(Matrix::rsparsematrix(rows, 2 * rows, 0.01), Matrix::Diagonal(rows))
-  cost <- cost_two_stage(rep(1, 3), c(runif(2 * rows), rep(50, rows)),
-    matrix(runif(3 * rows), rows), recourse, ">=", runif(rows, 1, 5),
-    random = data.frame(part = "rhs", row = 1)
-  )
-  stochastic_program(cost, set_box(numeric(3), 1), sampler_table(cbind(1:3)))
-}
-
 set.seed(1)
-hard <- hard_stage(1500)
+hard <- hard_two_stage(1500)
 report_overrun("One hard second stage, exact", hard, c(0.1, 2))
 report_overrun("One hard second stage, sampled", hard, c(0.1, 2), guarantee = "asymptotic")
 wide <- stochastic_program(

@@ -47,3 +47,13 @@ expect_encloses <- function(fit, optimum) {
   testthat::expect_lte(fit$lower, optimum)
   testthat::expect_gte(fit$upper, optimum)
 }
+
+# At 1,500 rows, a single second stage of this program takes many seconds.
+hard_two_stage <- function(rows) {
+  recourse <- cbind(Matrix::rsparsematrix(rows, 2 * rows, 0.01), Matrix::Diagonal(rows))
+  cost <- cost_two_stage(rep(1, 3), c(runif(2 * rows), rep(50, rows)),
+    matrix(runif(3 * rows), rows), recourse, ">=", runif(rows, 1, 5),
+    random = data.frame(part = "rhs", row = 1)
+  )
+  stochastic_program(cost, set_box(numeric(3), 1), sampler_table(cbind(1:3)))
+}

@@ -143,9 +143,10 @@ test_that("a second stage of over 1,000 rows has the extensive form's optimum", 
   expect_exact(minimize_risk(problem), glpk_optimum(extensive_program(problem, data)))
 })
 
-test_that("the deadline ends a pass over hard second stages", {
+test_that("the deadline ends a single hard second stage", {
   skip_if_brief()
-  problem <- public_instance("saphir_50", maximize = TRUE)
-  expect_warning(fit <- minimize_risk(problem, max_time = 0.01), "feasible point")
-  expect_lt(fit$samples, 50)
+  skip_if_not_installed("Matrix")
+  set.seed(4)
+  expect_warning(fit <- minimize_risk(hard_two_stage(1500), max_time = 0.01), "feasible point")
+  expect_identical(fit$samples, 0)
 })
