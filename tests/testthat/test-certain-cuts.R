@@ -169,12 +169,12 @@ test_that("the huge slope of a thin tail does not lift the lower bound", {
 })
 
 test_that("a point that misses a row in small units gives no upper bound", {
-  # 1e-9 a + 1e9 b >= 1, where the loss is level at the start and rises beyond it.
-  cost <- cost_function(function(x, xi) {
-    used <- sum(c(1e-9, 1e9) * x)
-    list(value = xi + max(used - 0.5, 0), gradient = (0 * xi + (used > 0.5)) %*% c(1e-9, 1e9))
-  })
-  rows <- rbind(c(1e-9, 1e9), c(1e-9, -1e9))
-  set <- set_polytope(rows, c(">=", ">="), c(1, 0.1), 0, c(1e14, 1e-4))
-  expect_exact(solve_table(cost, set, cbind(1:2), start = c(1e8, 0)), 2)
+  # A projection is accurate only beside the largest entry, so the first point may miss a row.
+  set.seed(9)
+  unit <- c(1e-9, 1e9)
+  for (trial in 1:25) {
+    rows <- rbind(runif(2, 1, 1.2), c(runif(1, 0.5, 1), runif(1, 0, 0.1)))
+    set <- set_polytope(t(t(rows) * unit), c("<=", ">="), c(2, 0.2), 0, 1e5 / unit)
+    expect_exact(solve_table(opaque_linear(), set, rbind(unit)), 0.2 / rows[2, 1])
+  }
 })
