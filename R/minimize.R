@@ -38,8 +38,9 @@
 #'   for it, and warns. The level of a CVaR goes in [risk_cvar()].
 #' @param max_samples,max_time Limits on the scenarios evaluated and on the seconds taken. A run
 #'   that reaches one before `tol` warns, and returns its best solution with valid bounds. An exact
-#'   solve always ends its first pass over the scenarios. A scenario that is evaluated twice counts
-#'   twice.
+#'   solve ends its first pass over the scenarios, so that it has a solution. With a two-stage cost
+#'   it stops in time even then, and may have no feasible point yet. A scenario that is evaluated
+#'   twice counts twice.
 #' @param guarantee One of `"auto"`, `"exact"`, `"nonasymptotic"` and `"asymptotic"`. Asking for one
 #'   that the problem does not allow is an error that says what is missing.
 #' @param chains The number of independent sampled runs whose sums make one interval. They run

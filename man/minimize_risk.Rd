@@ -30,8 +30,9 @@ for it, and warns. The level of a CVaR goes in \code{\link[=risk_cvar]{risk_cvar
 
 \item{max_samples, max_time}{Limits on the scenarios evaluated and on the seconds taken. A run
 that reaches one before \code{tol} warns, and returns its best solution with valid bounds. An exact
-solve always ends its first pass over the scenarios. A scenario that is evaluated twice counts
-twice.}
+solve ends its first pass over the scenarios, so that it has a solution. With a two-stage cost
+it stops in time even then, and may have no feasible point yet. A scenario that is evaluated
+twice counts twice.}
 
 \item{guarantee}{One of \code{"auto"}, \code{"exact"}, \code{"nonasymptotic"} and \code{"asymptotic"}. Asking for one
 that the problem does not allow is an error that says what is missing.}

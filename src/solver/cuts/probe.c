@@ -6,7 +6,7 @@
 #include "solver/plan.h"
 
 // The first pass may run this long past the deadline, so that even a hurried solve has a point.
-static const double GRACE_SECONDS = 0.5;
+static const double GRACE_SECONDS = 0.25;
 // Projections meet a row to this share of its terms.
 static const double FEASIBLE = 1e-11;
 
