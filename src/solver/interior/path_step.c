@@ -94,8 +94,8 @@ static void respond(central_path *self) {
   follow_items(self, &self->bounds);
   follow_items(self, &self->logs);
   for (size_t k = 0; k < caps.count; k++) {
-    caps.dual_step[k] =
-        (k < self->caps ? 1 : -1) * self->price_step[self->rows + 1 + k % self->caps];
+    const double *of_caps = self->price_step + self->rows + 1;
+    caps.dual_step[k] = k < self->caps ? of_caps[k] : -of_caps[k - self->caps];
     caps.slack_step[k] = (caps.target[k] - caps.slack[k] * caps.dual_step[k]) / caps.dual[k];
   }
   for (size_t s = 0; s <= self->caps; s++) {
