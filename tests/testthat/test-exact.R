@@ -127,6 +127,7 @@ test_that("bad settings are refused by name", {
 })
 
 test_that("rounding at an optimum of zero is not taken for a cost that is not convex", {
+  skip_without_glpk()
   set.seed(11)
   for (trial in 1:10) {
     # Every entry is 1 in one scenario of the tail, so no decision beats doing nothing.
