@@ -4,6 +4,7 @@
 #include "bound/hinges.h"
 
 #include "kernel/array.h"
+#include "kernel/symmetric.h"
 
 // A full step of the multipliers cancels the slopes. After one, a slope below this share of the
 // sizes of its terms is rounding, and counts as 0. Before, it may be a true fall that never ends.
@@ -39,7 +40,8 @@ typedef struct {
   term *terms;            // the hinges come first
   const double **columns; // of the hinges' slopes
   double *steepness;      // the size of the model's slopes in each variable
-  double *move, *step, *matrix, *reduced, *by_hinge;
+  symmetric *matrix;
+  double *move, *step, *reduced, *by_hinge;
   bool cancelled; // the multipliers have taken a full step
 } search;
 
@@ -97,9 +99,10 @@ static search begin_search(context *ctx, hinge_model model, const polyhedron *do
                  .steepness = NEW(ctx, double, size),
                  .move = NEW(ctx, double, size),
                  .step = NEW(ctx, double, size),
-                 .matrix = NEW(ctx, double, (size * size)),
+                 .matrix = symmetric_new(ctx, size),
                  .reduced = NEW(ctx, double, size),
                  .by_hinge = NEW(ctx, double, count)};
+  self.matrix->single = false;
   double *columns = NEW(ctx, double, (size * count)), depth = accuracy;
   for (size_t h = 0; h < count; h++) {
     for (size_t j = 0; j < size; j++) columns[j * count + h] = model.hinges[h][j];
@@ -171,15 +174,19 @@ static double complementarity(const search *self, double *pairs) {
 
 static void add_outer_product(search *self, const term *own) {
   const entries row = own->row;
-  for (size_t e = 0; e < row.count; e++)
-    entries_add(self->matrix + (size_t)row.index[e] * self->model.size, own->weight * row.value[e],
-                row);
+  for (size_t e = 0; e < row.count; e++) {
+    double *to = symmetric_row(self->matrix, (size_t)row.index[e]);
+    for (size_t f = 0; f < row.count; f++)
+      if (row.index[f] <= row.index[e])
+        to[row.index[f]] += own->weight * row.value[e] * row.value[f];
+  }
 }
 
 static void stiffen_equation(search *self, term *own) {
   double compliance = 0;
   for (size_t e = 0; e < own->row.count; e++) {
-    const double diagonal = self->matrix[(size_t)own->row.index[e] * (self->model.size + 1)];
+    const size_t j = (size_t)own->row.index[e];
+    const double diagonal = symmetric_row(self->matrix, j)[j];
     if (diagonal > 0) compliance += own->row.value[e] * own->row.value[e] / diagonal;
   }
   if (compliance > 0) own->weight = STIFFNESS / compliance;
@@ -197,14 +204,10 @@ static void weigh_terms(search *self, double barrier) {
     own->weight = 1 / (own->under * below + own->over * above);
     own->aim = own->value + barrier * (below - above);
   }
-  double *weighted = NEW(self->ctx, double, count);
   for (size_t h = 0; h < count; h++) self->by_hinge[h] = self->terms[h].weight;
-  fill(self->matrix, 0, size * size);
-  for (size_t j = 0; j < size; j++) {
-    for (size_t h = 0; h < count; h++) weighted[h] = self->by_hinge[h] * self->columns[j][h];
-    self->ctx->simd->rows_dot(self->matrix + j * size, self->columns, j + 1, weighted, count);
-    self->matrix[j * size + j] += 2 * self->model.ridge;
-  }
+  symmetric_clear(self->matrix, size);
+  symmetric_add_columns(self->matrix, self->columns, size, self->by_hinge, count);
+  for (size_t j = 0; j < size; j++) symmetric_row(self->matrix, j)[j] += 2 * self->model.ridge;
   for (size_t i = count; i < self->count; i++)
     if (self->terms[i].kind != EQUATION) add_outer_product(self, self->terms + i);
   for (size_t i = count; i < self->count; i++)
@@ -213,29 +216,9 @@ static void weigh_terms(search *self, double barrier) {
     if (self->terms[i].kind == EQUATION) add_outer_product(self, self->terms + i);
 }
 
-// Cholesky's method in place. A flat direction gets an infinite pivot, and so no step.
-static void solve_newton(search *self) {
-  const kernels *simd = self->ctx->simd;
-  const size_t size = self->model.size;
-  double *matrix = self->matrix, *step = self->step;
-  for (size_t j = 0; j < size; j++) {
-    double *row = matrix + j * size;
-    for (size_t k = 0; k < j; k++)
-      row[k] = (row[k] - simd->dot(row, matrix + k * size, k)) / matrix[k * size + k];
-    const double pivot = row[j] - simd->dot(row, row, j);
-    row[j] = pivot > FLAT * row[j] ? sqrt(pivot) : INFINITY;
-    step[j] = (-step[j] - simd->dot(row, step, j)) / row[j];
-  }
-  for (size_t j = size; j-- > 0;) {
-    step[j] /= matrix[j * size + j];
-    simd->add_scaled(step, -step[j], matrix + j * size, j);
-  }
-}
-
 static void find_step(search *self, double barrier) {
-  const size_t scope = scope_begin(self->ctx), count = self->model.count;
+  const size_t count = self->model.count;
   weigh_terms(self, barrier);
-  scope_end(self->ctx, scope);
   for (size_t h = 0; h < count; h++)
     self->by_hinge[h] = self->terms[h].multiplier + self->terms[h].weight * self->terms[h].aim;
   model_slope(self, self->step);
@@ -243,7 +226,10 @@ static void find_step(search *self, double barrier) {
     const term *own = self->terms + i;
     entries_add(self->step, own->sign * (own->multiplier + own->weight * own->aim), own->row);
   }
-  solve_newton(self);
+  for (size_t j = 0; j < self->model.size; j++) self->step[j] = -self->step[j];
+  symmetric_factor(self->matrix, FLAT);
+  symmetric_forward(self->matrix, self->step);
+  symmetric_backward(self->matrix, self->step);
 }
 
 static double rise_of(const search *self, size_t i) {
