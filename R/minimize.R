@@ -157,7 +157,8 @@ wide_set_hint <- function(fit) {
   most <- if (!exact && fit$problem$set$kind %in% c("box", "ball")) 20 else 1e7
   if (fit$guarantee != "asymptotic" && size > 0 && width > most * size) {
     paste0(
-      " The set is ", number(width, 3), " wide, far more than the solution needs, which weakens ",
+      " The set", if (isTRUE(fit$certificate$confined)) ", as far as the run could confine it,",
+      " is ", number(width, 3), " wide, far more than the solution needs, which weakens ",
       "these bounds: give it tighter ones, or ",
       if (exact) "`Inf` where it has none." else "take `guarantee = \"asymptotic\"`."
     )

@@ -20,6 +20,16 @@ test_that("neither the units nor the width of a box matter", {
   expect_solved(least_squares(10^c(-3, 0, 3), 1e4, correlation = 0.5), 5e4, 0.003, 0.2)
 })
 
+test_that("a nonasymptotic run finds its solution in a wide set too", {
+  set.seed(11)
+  for (bound in c(3, 40, 2e3, 1e7)) {
+    set <- set_box(c(-bound, -bound), bound)
+    problem <- stochastic_program(cost_quadratic(1, 1), set, sampler_uniform(c(0, 0), 1))
+    x <- coef(minimize_risk(problem, 0, max_samples = 1e4, guarantee = "nonasymptotic"))
+    expect_lt(sum(x) / 2 + sum(x)^2 / 8 + sum(x^2) / 24 + 3 / 7, 1e-3)
+  }
+})
+
 test_that("a simplex may have free weights, or bounds that stand for none", {
   for (bound in c(1, 1e30, Inf)) {
     set.seed(2)

@@ -10,12 +10,13 @@ static const tempo SEARCHING = {.widest_trusted = 100,
                                 .shortest_stage = 20,
                                 .stage_growth = 0.25,
                                 .shortest_memory = 3};
-static const tempo STEADY = {.widest_trusted = 1e4,
+static const tempo STEADY = {.widest_trusted = 1e3,
                              .stride = 0.5,
                              .reach = 0.4,
                              .shortest_stage = 60,
                              .stage_growth = 0.5,
                              .shortest_memory = 5};
+static const double WIDEST_AROUND_0 = 10;
 // A cost that wants large blocks still leaves this many steps while the samples grow by a factor e.
 static const double STEPS_EACH_GROWTH = 96;
 // A block that stands for the whole distribution needs a tail.
@@ -76,11 +77,14 @@ static void begin_stage(descent *self) {
       ceil(greater(self->pace->shortest_stage, self->pace->stage_growth * self->state[STEPS]));
 }
 
-static double greatest_width(const set *decisions) {
-  double width = 0;
-  for (size_t j = 0; j < decisions->n; j++)
-    width = greater(width, decisions->upper[j] - decisions->lower[j]);
-  return width;
+// A range around 0 is often set wide on purpose, so it must be narrower to be trusted.
+static bool tells_scale(const set *decisions) {
+  bool tells = true;
+  for (size_t j = 0; j < decisions->n; j++) {
+    const double low = decisions->lower[j], high = decisions->upper[j];
+    tells &= high - low <= (low < 0 && high > 0 ? WIDEST_AROUND_0 : STEADY.widest_trusted);
+  }
+  return tells;
 }
 
 static const tempo *tempo_of(const descent *self) {
@@ -102,7 +106,7 @@ descent *descent_in_style(problem *task, const double *threshold_lower,
   lay_out_state(self);
   self->state[USES_ENTROPY] = entropy_begin(self);
   self->state[IS_STEADY] = style.steady && !descent_uses_entropy(self) &&
-                           greatest_width(task->decisions) <= STEADY.widest_trusted;
+                           tells_scale(task->decisions);
   self->pace = tempo_of(self);
   if (!descent_uses_entropy(self)) scaled_begin(self);
   if (task->risk->dim > 0) set_project(self->thresholds, self->point + task->n);
