@@ -26,9 +26,16 @@ clarabel <- function(name, returns) {
   files <- c(tempfile(), tempfile())
   on.exit(unlink(files))
   writeBin(c(dim(returns), returns), files[1])
-  if (system2(peer_python(), c("bench/conic.py", name, clarabel_limit, files)) != 0) {
-    stop("Clarabel did not run. tools/peers installs it.")
+  # Clarabel looks at its clock only between iterations, and its first can take a minute. So the
+  # process is stopped too, with an allowance for cvxpy, which needs a second or two.
+  status <- suppressWarnings(system2(
+    peer_python(), c("bench/conic.py", name, clarabel_limit, files),
+    timeout = clarabel_limit + 10
+  ))
+  if (status == 124) {
+    return(list(seconds = clarabel_limit, weights = numeric()))
   }
+  if (status != 0) stop("Clarabel did not run. tools/peers installs it.")
   result <- readBin(files[2], "double", 1 + ncol(returns))
   list(seconds = result[1], weights = proportions(pmax(result[-1], 0)))
 }
