@@ -1,5 +1,6 @@
 """Solves the long-only portfolio of least risk that measures.R wrote, with Clarabel."""
 
+import signal
 import sys
 
 import cvxpy as cp
@@ -54,4 +55,6 @@ def main(measure: str, seconds: str, source: str, target: str) -> None:
 
 
 if __name__ == "__main__":
+    # Python would hold back the interrupt of a timeout until the solver returns.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     main(*sys.argv[1:])
