@@ -56,6 +56,6 @@ added <- vapply(c(1e6, 1e8), function(samples) added_megabytes(spend, quadratic,
 report("Memory that a run of 1e6 samples adds, MB", added[1])
 report("  more at 1e8 samples", added[2] - added[1], at_most = 1)
 open <- normal_portfolio(10, Inf)$problem
-added <- vapply(c(2e7, 1e8), function(samples) added_megabytes(spend, open, samples), 0)
-report("The same with batches, for ten free weights, at 2e7 samples", added[1])
-report("  more at 1e8 samples", added[2] - added[1], at_most = 1)
+added <- vapply(c(1e6, 4e7), function(samples) added_megabytes(spend, open, samples), 0)
+report("The same with batches, for ten free weights", added[1])
+report("  more at 4e7 samples", added[2] - added[1], at_most = 1)

@@ -106,10 +106,13 @@ test_that("a fall too slight to see gets no finite lower bound", {
 
 test_that("a fall that ever slows but never ends gets no finite lower bound", {
   set.seed(10)
-  loss <- function(x, xi) list(value = -log1p(x) * xi[, 1], gradient = -xi / (1 + x))
-  problem <- stochastic_program(cost_function(loss), set_box(0, Inf), sampler_uniform(0.5, 1))
-  for (samples in c(3e3, 3e4, 1e5)) {
-    fit <- minimize_risk(problem, tol = 0, max_samples = samples)
+  losses <- list(
+    function(x, xi) list(value = -log1p(x) * xi[, 1], gradient = -xi / (1 + x)),
+    function(x, xi) list(value = pmax(xi[, 1] - x, 0) - 1e-13 * x, gradient = -(xi > x) - 1e-13)
+  )
+  for (loss in losses) {
+    problem <- stochastic_program(cost_function(loss), set_box(0, Inf), sampler_uniform(0.5, 1))
+    fit <- minimize_risk(problem, tol = 0, max_samples = 1e4)
     expect_identical(unique(fit$certificate$minima), -Inf)
   }
   expect_output(print(fit), "no lower bound")

@@ -10,7 +10,7 @@ static const tempo SEARCHING = {.widest_trusted = 100,
                                 .shortest_stage = 20,
                                 .stage_growth = 0.25,
                                 .shortest_memory = 3};
-static const tempo STEADY = {.widest_trusted = 1e3,
+static const tempo STEADY = {.widest_trusted = 250,
                              .stride = 0.5,
                              .reach = 0.4,
                              .shortest_stage = 60,
