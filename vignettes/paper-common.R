@@ -1,7 +1,7 @@
 # What the two vignettes on the paper's experiments share.
 library(smdrisk)
 knitr::opts_chunk$set(
-  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 5.5, dpi = 96, out.width = "100%"
+  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 5.5, dpi = 80, out.width = "100%"
 )
 options(knitr.kable.NA = "")
 
