@@ -1,17 +1,21 @@
 test_that("damaged problems and fits never crash or hang R", {
+  # A vector in a condition is an error from R 4.3 on. Before that, CRAN's checks make it abort.
+  withr::local_envvar("_R_CHECK_LENGTH_1_LOGIC2_" = "true", "_R_CHECK_LENGTH_1_CONDITION_" = "true")
   session <- local_session()
   log <- tempfile()
   count <- as.double(Sys.getenv("SMDRISK_FUZZ", 120)) / 24
   objects <- lapply(c(stored("problem"), stored("fit")), `[[`, "object")
-  session$run(set.seed, list(1))
   # A damaged size may ask for all the machine's memory.
   session$run(function() mem.maxVSize(2000))
   for (name in names(objects)) {
+    # A run that its time limit stops takes a varying number of seeds.
+    session$run(set.seed, list(match(name, names(objects))))
     session$call(function(...) use_damaged(...), list(objects[[name]], count, log))
     ended <- session$poll_process(1000 * (30 + count) * slowdown()) == "ready"
-    done <- if (ended) session$read()$result
-    expect(isTRUE(done > 0), paste("R did not survive", name, "with", readLines(log)))
-    if (is.null(done)) break
+    reply <- if (ended) session$read() else list(message = "no answer in time")
+    cause <- toString(c(format(reply$message), reply$error$parent$message, reply$stderr))
+    expect(isTRUE(reply$result > 0), paste("R did not survive", name, readLines(log), cause))
+    if (is.null(reply$result)) break
   }
 })
 
