@@ -1,7 +1,7 @@
 # Every way of running a model, each of which must treat callbacks alike.
 solvers <- list(
-  minimize_risk = function(problem, samples) minimize_risk(problem, 0, 0.9999, samples),
-  chains = function(problem, samples) minimize_risk(problem, 0, 0.9999, samples, chains = 2),
+  minimize_risk = function(problem, samples) minimize_risk(problem, tol = 0, max_samples = samples),
+  chains = function(problem, samples) minimize_risk(problem, 0, max_samples = samples, chains = 2),
   rsa = rsa, smd = smd,
   mssmd = function(problem, samples) suppressWarnings(mssmd(problem, samples = samples)),
   evaluate_solution = function(problem, samples) evaluate_solution(problem, c(0.5, 0.5), samples)
@@ -15,9 +15,12 @@ turning <- function(usual, later) {
 
 for (name in names(solvers)) {
   run <- function(..., samples = 3000) solvers[[name]](own_model(...), samples)
-  expect_sound <- function(result) {
+  # One interval in several may miss by chance.
+  expect_sound <- function(...) {
     truth <- if (name == "evaluate_solution") 2 / 3 else 5 / 12
-    expect_true(result$lower <= truth && truth <= result$upper && abs(result$value - truth) < 0.2)
+    found <- vapply(list(...), function(one) c(one$lower, one$value, one$upper) - truth, numeric(3))
+    expect_lte(sum(found[1, ] > 0 | found[3, ] < 0), ncol(found) %/% 3)
+    expect_lt(max(abs(found[2, ])), 0.2)
   }
 
   test_that(paste(name, "refuses a callback's bad result in the middle of a run"), {
@@ -57,13 +60,13 @@ for (name in names(solvers)) {
       stopifnot(all.equal(risk_value(0:4, risk_cvar(tail = 0.25)), 3.8))
       draw_scenarios(sampler_uniform(c(0, 0), 1), k)
     }
-    results <- lapply(c(3, 3, 4), function(seed) {
+    results <- lapply(c(3, 3:6), function(seed) {
       set.seed(seed)
       run(noisy, nested)[c("value", "lower", "upper")]
     })
     expect_identical(results[[1]], results[[2]])
     expect_false(identical(results[[1]], results[[3]]))
-    expect_sound(results[[1]])
+    do.call(expect_sound, results[-1])
   })
 }
 

@@ -1,4 +1,4 @@
-# Quick versions of the simulations in bench/coverage.R. At this low level a fault shows in few runs.
+# Quick versions of bench/coverage.R. At this low level a fault shows in few runs.
 level <- 0.7
 runs <- 25
 

@@ -105,8 +105,8 @@ descent *descent_in_style(problem *task, const double *threshold_lower,
                     .work = NEW(ctx, double, task->size)};
   lay_out_state(self);
   self->state[USES_ENTROPY] = entropy_begin(self);
-  self->state[IS_STEADY] = style.steady && !descent_uses_entropy(self) &&
-                           tells_scale(task->decisions);
+  self->state[IS_STEADY] =
+      style.steady && !descent_uses_entropy(self) && tells_scale(task->decisions);
   self->pace = tempo_of(self);
   if (!descent_uses_entropy(self)) scaled_begin(self);
   if (task->risk->dim > 0) set_project(self->thresholds, self->point + task->n);
