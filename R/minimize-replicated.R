@@ -109,10 +109,11 @@ run_table_round <- function(run, plan, control) {
   shared <- list(
     start = next_start(run), point = if (run$settled) run$candidate,
     hard = run$hard, tol = 1e-8, abs_tol = plan$abs_tol,
+    last_call = 0.25 * seconds_left(control),
     most_passes = 0.93 * min(2 * room, control$max_samples - run$samples) / plan$rows
   )
   sizes <- uneven_sizes(plan$rows, plan$count)
-  tables <- run_table_jobs(sizes, solve_table, shared, 0.8, run, control)
+  tables <- run_table_jobs(sizes, solve_table, shared, 0.92, run, control)
   check_tables_bounded(tables, run$problem$risk, plan$last)
   run <- add_effort(run, tables)
   run$pace <- (run$samples - before$samples) / max(now() - before$time, 1e-3)

@@ -1,5 +1,7 @@
 # The work on one sampled table, and how it is spread over the workers.
 
+fewest_timely_tables <- 3
+
 # Splits `rows` over `count` tables. Stratified tables of one size can all round a probability the
 # same way, and so agree on a wrong value. Random sizes bring that error into their spread.
 uneven_sizes <- function(rows, count) {
@@ -17,25 +19,29 @@ run_table_jobs <- function(rows, work, shared, time_share, run, control, states 
     problem = run$problem, seconds = seconds_for_each(rows, seconds), deadline = now() + seconds,
     node = Sys.info()[["nodename"]]
   ))
-  # A worker takes its jobs in turn, and each leaves most of their share to those that follow.
-  following <- (length(rows) - seq_along(rows)) %% round(1 / seconds_for_each(rows, 1))
-  reserve <- if (is.finite(seconds)) 0.7 * following * shared$seconds else 0
-  jobs <- Map(list, rows = rows, reserve = reserve, state = states, MoreArgs = list(work = work))
+  optional <- seq_along(rows) > fewest_timely_tables & !is.null(shared$last_call)
+  jobs <- Map(list, rows = rows, optional = optional, state = states, MoreArgs = list(work = work))
   if (length(jobs) == 1) {
     return(lapply(jobs, run_table_job, shared))
   }
-  spread_over_workers(jobs, run_table_job, shared)
+  Filter(length, spread_over_workers(jobs, run_table_job, shared))
 }
 
+# A solve that is cut short bounds next to nothing. So an optional one is not begun within
+# `shared$last_call` seconds of the deadline, and the round goes on with fewer tables.
 run_table_job <- function(job, shared) {
   if (!is.null(job$state)) set_generator(job$state)
-  shared$deadline <- shared$deadline - job$reserve
-  job$work(job$rows, shared)
+  late <- job$optional && on_callers_clock(shared) && shared$deadline - now() < shared$last_call
+  if (!late) job$work(job$rows, shared)
+}
+
+on_callers_clock <- function(shared) {
+  identical(shared$node, Sys.info()[["nodename"]])
 }
 
 # A job may use what those before it have left over, if it reads the caller's clock.
 seconds_to_deadline <- function(shared) {
-  if (identical(shared$node, Sys.info()[["nodename"]])) shared$deadline - now() else shared$seconds
+  if (on_callers_clock(shared)) shared$deadline - now() else shared$seconds
 }
 
 table_losses <- function(problem, point, data, seconds, may_fail = FALSE, pooled = FALSE) {

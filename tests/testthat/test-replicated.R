@@ -194,3 +194,14 @@ test_that("the draws do not depend on how the clock splits them into waves", {
   }
   expect_identical(judge(1), judge(1e6))
 })
+
+test_that("tables are left out when time is short, but never the first three", {
+  control <- list(max_time = 1000, started = now())
+  begun <- function(last_call) {
+    run <- list(problem = uniform_newsvendor())
+    shared <- list(last_call = last_call)
+    unlist(run_table_jobs(1:8, function(rows, ...) rows, shared, 1, run, control))
+  }
+  expect_identical(begun(1), 1:8)
+  expect_identical(begun(2000), 1:3)
+})
