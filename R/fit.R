@@ -66,6 +66,8 @@ new_fit <- function(problem, point, value, certificate, guarantee, level, sample
     value = value, lower = bounds[[1]], upper = bounds[[2]], guarantee = guarantee, level = level,
     samples = samples, seconds = now() - started, converged = converged, status = status,
     trace = trace, ..., method = method, notes = c(parts$notes, notes), problem = problem,
+    # Older than `status`, and kept for the programs that read it.
+    timed_out = identical(status, "time"),
     certificate = certificate, format_version = format_version
   )
   class(fit) <- c(class, "smdrisk_fit")
