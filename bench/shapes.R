@@ -18,7 +18,7 @@ variants_of <- function(m, n) {
       "with shorts" = list(lower = -25 / n, upper = 25 / n),
       "independent" = list(lower = 0, upper = 1, independent = TRUE)
     ),
-    if (m >= 5 * n) list("no bounds" = list(lower = -Inf, upper = Inf))
+    if (m >= 20 * n) list("no bounds" = list(lower = -Inf, upper = Inf))
   )
 }
 

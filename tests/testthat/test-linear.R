@@ -174,3 +174,12 @@ test_that("hinges away from 0 are certified by the working set alone", {
     expect_optimal(minimize_risk(problem, guarantee = "exact", max_samples = 4 * 40))
   }
 })
+
+test_that("tight caps on many assets are solved, on a simplex and on a polytope", {
+  set.seed(13)
+  returns <- factor_returns(40, 120)
+  halves <- set_polytope(rbind(1, rep(0:1, 60)), c("==", "<="), c(1, 0.4), upper = 0.021)
+  for (set in list(set_simplex(120, upper = 0.021), halves)) {
+    expect_optimal(minimize_risk(cvar_program(returns, set, 0.1)))
+  }
+})

@@ -197,6 +197,30 @@ static round_outcome simplex_round(level *self, reduced_program reduced) {
   return ROUND_AGAIN;
 }
 
+// Where tight caps spread the decision over many variables, each would take pivots of its own to
+// reach its cap. A few steps of Frank and Wolfe's method tell most of them apart: x becomes the
+// vertex of their mean slope.
+static void guess_vertex(hinge_model *model, double *x) {
+  enum { STEPS = 8, MANY_HELD = 30 };
+  incumbent *best = model->table->best;
+  const problem *task = best->task;
+  const size_t n = task->n;
+  const double work = (STEPS + 2) * (double)model->matrix.rows + (double)best->scenarios->rows;
+  if (n < MANY_HELD || !incumbent_may_spend(best, work)) return;
+  double *slope = NEW(task->ctx, double, n), *mean = NEW(task->ctx, double, n);
+  if (!isfinite(task->decisions->minimize(task->decisions, slope, mean))) return;
+  size_t held = 0;
+  for (size_t j = 0; j < n; j++) held += mean[j] != x[j];
+  double *vertex = NEW(task->ctx, double, n);
+  for (int k = 0; held >= MANY_HELD && k < STEPS; k++) {
+    hinge_model_center(model, mean);
+    for (size_t j = 0; j < n; j++) slope[j] += (k + 1) * model->slopes[j].sum;
+    if (!isfinite(task->decisions->minimize(task->decisions, slope, vertex))) return;
+    copy(x, vertex, n);
+    for (size_t j = 0; j < n; j++) mean[j] += (vertex[j] - mean[j]) * 2 / (k + 2);
+  }
+}
+
 level_outcome solve_level(hinge_model *model, pilot *known, linear_table *table) {
   incumbent *best = model->table->best;
   context *ctx = best->task->ctx;
@@ -210,6 +234,7 @@ level_outcome solve_level(hinge_model *model, pilot *known, linear_table *table)
                 .at = {NEW(ctx, double, shape->rows.columns),
                        NEW(ctx, signed char, model->hinges + shape->rows.rows)},
                 .losses = NEW(ctx, double, model->matrix.rows)};
+  if (known->rows == 0 && known->free <= LEAST_FREE) guess_vertex(model, known->x);
   hinge_model_center(model, known->x);
   choose_band(&self);
   add_band(model, self.least, self.per_root);

@@ -4,6 +4,9 @@
 
 #include "solver/linear/hinge_model.h"
 
+// A pilot counts so many free variables even where all are on their bounds.
+enum { LEAST_FREE = 2 };
+
 // What is known of the optimum, which each level improves.
 typedef struct {
   double *x;      // a decision near it

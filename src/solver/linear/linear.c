@@ -81,7 +81,7 @@ static pilot first_pilot(const linear_table *table, const double *center, bool g
   const problem *task = table->best->task;
   const polyhedron *shape = &task->decisions->shape;
   pilot known = {NEW(task->ctx, double, task->n), given ? (double)table->matrix.rows / GROWTH : 0,
-                 2, false};
+                 LEAST_FREE, false};
   for (size_t j = 0; j < task->n; j++) {
     const double x = given ? center[j] : 0;
     known.free += x > shape->lower[j] && x < shape->upper[j];
