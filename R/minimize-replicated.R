@@ -156,11 +156,14 @@ replaces_best <- function(run, offer) {
 offer_candidate <- function(run, certificate, tables, batches, control) {
   solved_rows <- sum(gather(tables, "rows"))
   ended <- all(gather(tables, "converged")) || any(gather(tables, "unbounded"))
+  shortfall <- shortfall_of_draws(run, tables, batches)
+  # Slow tables can leave a round too little time for its value.
+  starved <- isTRUE(shortfall[["evaluated"]] > run$best$shortfall[["evaluated"]])
   offer <- list(
     point = run$candidate, value = certificate$value$mean, certificate = certificate,
     bounds = bounds_at(certificate, control$level), checked = isTRUE(batches[[1]]$whole),
-    shortfall = shortfall_of_draws(run, tables, batches), solved_rows = solved_rows,
-    complete = ended && solved_rows > (run$best$solved_rows %||% 0)
+    shortfall = shortfall, solved_rows = solved_rows,
+    complete = ended && !starved && solved_rows > (run$best$solved_rows %||% 0)
   )
   if (replaces_best(run, offer)) run[c("best", "bounds")] <- list(offer, offer$bounds)
   run$shares <- c(run$shares, certificate$share)
