@@ -22,7 +22,7 @@ is_within <- function(x, min, max, open, finite) {
 
 # The usual case, which passes any check of these limits. Asking it first shows in a small solve.
 is_well_within <- function(x, min, max) {
-  !missing(x) && is.numeric(x) && length(x) == 1 && !is.na(x) && x > min && x < max
+  !missing(x) && is.numeric(x) && length(x) == 1 && (!is.na(x) & x > min & x < max)
 }
 
 # `open` leaves out the limits themselves.

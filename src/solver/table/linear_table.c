@@ -7,14 +7,15 @@
 static double typical_entry(const problem *task, size_t j) {
   enum { RUNS = 4, RUN = 8 };
   const table *scenarios = task->sampler->table;
-  double sum = 0, count = 0;
+  double sum = 0;
+  size_t count = 0;
   for (size_t run = 0; run < RUNS; run++) {
     const size_t first = scenarios->rows / RUNS * run;
     for (size_t i = first; i < fewer(first + RUN, scenarios->rows); i++, count++)
       sum += fabs(scenarios->columns[j][i]);
   }
   const double largest = greater(fabs(task->sampler->lower[j]), fabs(task->sampler->upper[j]));
-  return fabs(task->cost->linear) * (sum > 0 ? sum / count : largest);
+  return fabs(task->cost->linear) * (sum > 0 ? sum / (double)count : largest);
 }
 
 static double least_size(double so_far, double size) {
