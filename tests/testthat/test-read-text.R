@@ -59,6 +59,7 @@ test_that("names keep their letters in a locale that lacks them", {
 })
 
 test_that("numbers are read as people write them", {
+  skip_if_not(l10n_info()[["UTF-8"]], "R cannot build these files in this locale")
   minus <- function(form) ifelse(R < 0, sprintf(form, -R), cells)
   wide <- chartr("0123456789.", intToUtf8(c(0xff10:0xff19, 0xff0e)), cells)
   for (form in c(lapply(c("(%.4f)", "%.4f-", "\u2212%.4f"), minus), list(spelled(R, "%E"), wide))) {
@@ -114,6 +115,7 @@ test_that("marks and codes for missing values become NA", {
 })
 
 test_that("dates are read in every usual spelling and order", {
+  skip_if_not(l10n_info()[["UTF-8"]], "R cannot build these files in this locale")
   withr::local_locale(c(LC_TIME = "C"))
   spellings <- c(
     "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d-%b-%y", "\"%b %d, %Y\"", "%Y%m%d", "%Y-%m-%d 16:00:00",
