@@ -162,12 +162,13 @@ static void begin(dense_state *self) {
       self->chosen[self->size++] = j;
 }
 
-void dense_loosen(context *ctx, const dense_program *program, dense_solution solution) {
+bool dense_loosen(context *ctx, const dense_program *program, dense_solution solution) {
   const size_t scope = scope_begin(ctx);
   dense_state self = state_new(ctx, program, solution);
   begin(&self);
-  dense_factor(&self);
+  const bool in_time = dense_factor(&self, true);
   scope_end(ctx, scope);
+  return in_time;
 }
 
 dense_outcome dense_solve(context *ctx, const dense_program *program, dense_solution solution,
@@ -182,7 +183,8 @@ dense_outcome dense_solve(context *ctx, const dense_program *program, dense_solu
   for (size_t pivots = 0, rounds = 0, idle_rounds = 0;;) {
     const size_t round = scope_begin(ctx), before = pivots;
     bool settled = false;
-    dense_factor(&self);
+    outcome = DENSE_STOPPED;
+    if (!dense_factor(&self, timed)) break;
     dense_refresh(&self);
     outcome = pivot_on_subset(&self, timed, &pivots, &settled);
     if (outcome == DENSE_RAY) read_ray(&self);

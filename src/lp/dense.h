@@ -40,8 +40,8 @@ typedef enum {
 
 // Its start is 0, with no tight line.
 dense_solution dense_solution_new(context *ctx, const dense_program *program);
-// Loosens each tight line that the others imply.
-void dense_loosen(context *ctx, const dense_program *program, dense_solution solution);
+// Loosens each tight line that the others imply. Returns false if the deadline passes.
+bool dense_loosen(context *ctx, const dense_program *program, dense_solution solution);
 dense_outcome dense_solve(context *ctx, const dense_program *program, dense_solution solution,
                           bool timed);
 

@@ -66,7 +66,7 @@ static void hold_batch(dense_state *self, batch *lines) {
   lines->count = 0;
 }
 
-void dense_factor(dense_state *self) {
+bool dense_factor(dense_state *self, bool timed) {
   const size_t size = self->size, stride = (size + 3) / 4 * 4;
   double *inverse = NEW(self->ctx, double, ((size + BATCH) * stride + BATCH * size));
   batch lines = {.products = (double(*)[BATCH])(inverse + (size + BATCH) * stride)};
@@ -82,11 +82,12 @@ void dense_factor(dense_state *self) {
     if (self->at.tight[line]) lines.line[lines.count++] = line;
     if (lines.count < BATCH) continue;
     hold_batch(self, &lines);
-    out_of_time(self->ctx);
+    if (out_of_time(self->ctx) && timed) return false;
   }
   if (lines.count > 0) hold_batch(self, &lines);
   for (size_t p = 0; p < size; p++) {
     self->basic[self->chosen[p]] = self->held[p] < self->lines;
     self->norm[p] = self->ctx->simd->dot(self->edges[p], self->edges[p], size);
   }
+  return true;
 }

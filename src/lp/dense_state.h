@@ -44,7 +44,8 @@ static const double LEAST_PIVOT = 1e-11;
 
 interval dense_bounds(const dense_state *self, size_t item);
 // Makes the subset from `chosen`, with its tight lines held in the place of its basic variables.
-void dense_factor(dense_state *self);
+// Returns false if it is `timed` and the deadline passes.
+bool dense_factor(dense_state *self, bool timed);
 // Holds `item` in the place of held[leaving].
 void dense_exchange(dense_state *self, size_t leaving, size_t item);
 // Moves the basic variables of x to where the tight lines are met, with `jitter` times the jitter.

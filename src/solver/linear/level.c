@@ -131,6 +131,13 @@ static void narrow_band(level *self, double per_free) {
   add_band(self->model, self->least, 0);
 }
 
+// A run that ends here returns the feasible point nearest to the present one.
+static round_outcome stop_at_point(level *self) {
+  copy(self->known->x, self->at.point, self->model->matrix.count);
+  self->known->rows = (double)self->model->matrix.rows;
+  return ROUND_STOPPED;
+}
+
 // Hinges that tie may seem to have crossed, so the certain bounds are the judge.
 static bool finish_ties(level *self, reduced_program reduced) {
   if (!reduced_settle_ties(reduced)) return false;
@@ -150,6 +157,7 @@ static round_outcome interior_round(level *self, reduced_program reduced) {
   const bool tied = approach(self, reduced, to_basis);
   reduced_read(reduced, self->at);
   if (tied && finish_ties(self, reduced)) return ROUND_SOLVED;
+  if (out_of_time(self->ctx)) return stop_at_point(self);
   // The simplex method mends a few wrong hinges faster than another approach.
   const size_t few = to_basis ? FEW_CROSSINGS : held / (self->table ? 30 : 8);
   const size_t crossed = check_rows(self, reduced, false, few);
@@ -180,7 +188,8 @@ static round_outcome simplex_round(level *self, reduced_program reduced) {
     start_from_center(self);
     return self->table ? ROUND_AGAIN : ROUND_STOPPED;
   }
-  if (outcome != DENSE_OPTIMAL && outcome != DENSE_RAY) return ROUND_STOPPED;
+  if (outcome != DENSE_OPTIMAL && outcome != DENSE_RAY)
+    return self->near_basis && self->narrowings > 0 ? stop_at_point(self) : ROUND_STOPPED;
   reduced_read(reduced, self->at);
   const size_t crossed = check_rows(self, reduced, outcome == DENSE_RAY, ignored);
   if (outcome == DENSE_OPTIMAL && crossed <= ignored) {

@@ -89,7 +89,7 @@ bool reduced_settle_ties(reduced_program self) {
   const dense_solution at = self.solution;
   double *kept = NEW(ctx, double, program->hinges);
   for (size_t k = 0; k < program->hinges; k++) kept[k] = at.tight[k] ? at.weight[k] : 0;
-  dense_loosen(ctx, program, at);
+  if (!dense_loosen(ctx, program, at)) return false;
   for (size_t k = 0; k < program->hinges; k++) {
     kept[k] = at.tight[k] ? 0 : lesser(kept[k], self.form->rise[k]);
     if (kept[k] > 0) self.form->rise[k] = 0;
