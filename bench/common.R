@@ -24,6 +24,12 @@ median_seconds <- function(run, times = 5) {
   stats::median(replicate(times, seconds_of(run)))
 }
 
+# The most seconds by which solve(...) runs past any of the `limits`, given as its `max_time`.
+report_overrun <- function(what, limits, solve, ...) {
+  past <- function(limit) seconds_of(\() suppressWarnings(solve(..., max_time = limit))) - limit
+  report(paste0(what, ": most seconds past max_time"), max(vapply(limits, past, 0)), at_most = 1)
+}
+
 # NULL, with a note, if the public data is absent.
 public_file <- function(...) {
   path <- file.path(Sys.getenv("SMDRISK_DATA"), ...)

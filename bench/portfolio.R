@@ -67,9 +67,6 @@ for (lower in c(0, -Inf)) {
 
 set.seed(1)
 returns <- factor_returns(2500, 2000)
-past <- vapply(c(0.3, 1, 2.5, 4, 5), function(limit) {
-  seconds_of(function() {
-    suppressWarnings(min_risk_portfolio(returns, lower = -0.0125, upper = 0.0125, max_time = limit))
-  }) - limit
-}, 0)
-report("2500 x 2000, with shorts: most seconds past max_time", max(past), at_most = 1)
+report_overrun("2500 x 2000, with shorts", c(0.3, 1, 2.5, 4, 5), min_risk_portfolio, returns,
+  lower = -0.0125, upper = 0.0125
+)

@@ -18,26 +18,6 @@ ROUTINE(capabilities) {
   return record_end(out);
 }
 
-// Each column's least, greatest and mean. The mean is not finite if any entry is not.
-ROUTINE(column_summary) {
-  const table *data = build_table(ctx, args);
-  double *lower = NEW(ctx, double, data->dim), *upper = NEW(ctx, double, data->dim);
-  double *mean = NEW(ctx, double, data->dim);
-  for (size_t j = 0; j < data->dim; j++) {
-    const extremes found = ctx->simd->extremes(data->columns[j], data->rows);
-    lower[j] = found.least;
-    upper[j] = found.greatest;
-    mean[j] = data->prob ? ctx->simd->dot(data->columns[j], data->prob, data->rows)
-                         : found.sum / (double)data->rows;
-    out_of_time(ctx);
-  }
-  SEXP out = record_begin();
-  record_doubles(out, "lower", lower, data->dim);
-  record_doubles(out, "upper", upper, data->dim);
-  record_doubles(out, "mean", mean, data->dim);
-  return record_end(out);
-}
-
 ROUTINE(draw) {
   sampler *from = build_sampler(ctx, list_field(ctx, args, "sampler"), build_stream(ctx, args));
   const size_t count = count_field(ctx, args, "count");

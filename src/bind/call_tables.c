@@ -86,31 +86,56 @@ static bool text_rises(SEXP text) {
   return true;
 }
 
+// Each array has a number for each column.
+typedef struct {
+  double *lower, *upper, *mean;
+} summary;
+
+static summary summary_new(context *ctx, size_t dim) {
+  return (summary){NEW(ctx, double, dim), NEW(ctx, double, dim), NEW(ctx, double, dim)};
+}
+
+static void summarize_column(context *ctx, const table *data, size_t j, summary out) {
+  const extremes found = ctx->simd->extremes(data->columns[j], data->rows);
+  out.lower[j] = found.least;
+  out.upper[j] = found.greatest;
+  out.mean[j] = data->prob ? ctx->simd->dot(data->columns[j], data->prob, data->rows)
+                           : found.sum / (double)data->rows;
+  out_of_time(ctx);
+}
+
+static SEXP record_summary(summary found, size_t dim) {
+  SEXP out = record_begin();
+  record_doubles(out, "lower", found.lower, dim);
+  record_doubles(out, "upper", found.upper, dim);
+  record_doubles(out, "mean", found.mean, dim);
+  return record_end(out);
+}
+
+// Each column's least, greatest and mean. The mean is not finite if any entry is not.
+ROUTINE(column_summary) {
+  const table *data = build_table(ctx, args);
+  const summary found = summary_new(ctx, data->dim);
+  for (size_t j = 0; j < data->dim; j++) summarize_column(ctx, data, j, found);
+  return record_summary(found, data->dim);
+}
+
 // As column_summary, if no check could find fault with the table, and else NULL. Each column is
 // finite, has entries of both signs, has no code for a missing value at either end, and is no
 // suspect.
 ROUTINE(plain_summary) {
   const table *data = build_table(ctx, args);
   SEXP names = side_names(args, 1), words = optional_field(args, "words");
-  double *lower = NEW(ctx, double, data->dim), *upper = NEW(ctx, double, data->dim);
-  double *mean = NEW(ctx, double, data->dim);
   if (!text_rises(side_names(args, 0))) return R_NilValue;
+  const summary found = summary_new(ctx, data->dim);
   for (size_t j = 0; j < data->dim; j++) {
-    const extremes found = ctx->simd->extremes(data->columns[j], data->rows);
-    if (!isfinite(found.sum) || found.least >= 0 || found.greatest <= 0 ||
-        nines_in(found.least) >= 2 || nines_in(found.greatest) >= 2 ||
+    summarize_column(ctx, data, j, found);
+    if (!isfinite(found.mean[j]) || found.lower[j] >= 0 || found.upper[j] <= 0 ||
+        nines_in(found.lower[j]) >= 2 || nines_in(found.upper[j]) >= 2 ||
         is_suspect(data, j, names, words))
       return R_NilValue;
-    lower[j] = found.least;
-    upper[j] = found.greatest;
-    mean[j] = found.sum / (double)data->rows;
-    out_of_time(ctx);
   }
-  SEXP out = record_begin();
-  record_doubles(out, "lower", lower, data->dim);
-  record_doubles(out, "upper", upper, data->dim);
-  record_doubles(out, "mean", mean, data->dim);
-  return record_end(out);
+  return record_summary(found, data->dim);
 }
 
 static extremes known_extremes(const double *x, size_t rows, size_t *known) {

@@ -131,10 +131,14 @@ static void narrow_band(level *self, double per_free) {
   add_band(self->model, self->least, 0);
 }
 
-// A run that ends here returns the feasible point nearest to the present one.
-static round_outcome stop_at_point(level *self) {
+static void keep_point(level *self) {
   copy(self->known->x, self->at.point, self->model->matrix.count);
   self->known->rows = (double)self->model->matrix.rows;
+}
+
+// A run that ends here returns the feasible point nearest to the present one.
+static round_outcome stop_at_point(level *self) {
+  keep_point(self);
   return ROUND_STOPPED;
 }
 
@@ -220,8 +224,9 @@ static void guess_vertex(hinge_model *model, double *x) {
   if (!isfinite(task->decisions->minimize(task->decisions, slope, mean))) return;
   size_t held = 0;
   for (size_t j = 0; j < n; j++) held += mean[j] != x[j];
+  if (held < MANY_HELD) return;
   double *vertex = NEW(task->ctx, double, n);
-  for (int k = 0; held >= MANY_HELD && k < STEPS; k++) {
+  for (int k = 0; k < STEPS; k++) {
     hinge_model_center(model, mean);
     for (size_t j = 0; j < n; j++) slope[j] += (k + 1) * model->slopes[j].sum;
     if (!isfinite(task->decisions->minimize(task->decisions, slope, vertex))) return;
@@ -259,8 +264,7 @@ level_outcome solve_level(hinge_model *model, pilot *known, linear_table *table)
       outcome = ROUND_STOPPED;
   }
   if (outcome != ROUND_SOLVED) return outcome == ROUND_UNBOUNDED ? LEVEL_UNBOUNDED : LEVEL_STOPPED;
-  copy(known->x, self.at.point, model->matrix.count);
-  known->rows = rows;
+  keep_point(&self);
   if (!self.tied) known->free = count_free(&self);
   return LEVEL_SOLVED;
 }
