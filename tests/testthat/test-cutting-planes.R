@@ -58,3 +58,21 @@ test_that("a CVaR under a ridge has quadprog's optimum", {
   ))
   expect_exact(fit, least, 1e-5)
 })
+
+test_that("a level valley does not keep the trials in the far corners of the box", {
+  skip_if_brief()
+  skip_without_glpk()
+  problem <- public_instance("20term")
+  set.seed(103)
+  problem$sampler <- sampler_table(draw_scenarios(problem$sampler, 1001, TRUE))
+  near_valley <- c(
+    268.394, 8.03, 33.334, 13, 8.109, 2.865, 17.561, 18.698, 3.45, 0.302, 34, 23.458, 24.941,
+    31, 11.94, 11.628, 6.858, 16.239, 23.903, 21.087, 21.203, 56.778, 3.459, 7.483, 13.637,
+    15.249, 8.563, 5.438, 14.015, 0, 10.784, 102.373, 14.859, 15.459, 52.047, 0.029, 4.247,
+    20.613, 11.104, 0.302, 9.958, 33.606, 200.002, 16.97, 21.666, 0, 26.891, 40.135, 8.439,
+    0.302, 13.55, 26.698, 0, 16.542, 15.059, 0, 25.06, 18.372, 39.142, 16.761, 25.097, 7.913,
+    14.797
+  )
+  fit <- minimize_risk(problem, tol = 0, abs_tol = 0.125, start = near_valley, max_samples = 40040)
+  expect_true(fit$converged)
+})

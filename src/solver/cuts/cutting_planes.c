@@ -9,7 +9,7 @@
 // A cut goes after IDLE_ROUNDS without use. The search ends after MOST_STALLS passes that taught it
 // nothing, or after PATIENCE rounds, and as many more for each variable, that left the gap as it
 // was.
-enum { IDLE_ROUNDS = 4, MOST_STALLS = 6, PATIENCE = 100, PATIENCE_EACH = 10 };
+enum { IDLE_ROUNDS = 10, MOST_STALLS = 6, PATIENCE = 100, PATIENCE_EACH = 10 };
 // The box halves after this many infeasible trials. One pass gives at most the second many cuts.
 enum { MISSES_PER_HALVING = 8, MOST_FEASIBILITY_CUTS = 200 };
 enum { FIRST_GLOBAL_ROUND = 8 };        // earlier models bound little
@@ -17,6 +17,8 @@ static const double FIRST_RADIUS = 0.1; // in the master's units
 // Shares of the predicted fall: a step that gains less than the first is null, less than the second
 // shrinks the box, and more than the others widens it twice and four times.
 static const double NULL_GAIN = 1e-4, POOR_GAIN = 0.2, GOOD_GAIN = 0.5, FULL_GAIN = 0.95;
+// After a rise, the box shrinks by how far the model was off, within these factors.
+static const interval SHRINKING = {2, 8};
 // The ratio for model_flatten(). It doubles with each null step, in case the steepness is needed.
 static const double STEEPEST = 256;
 // A point is on a kink if the model misses its value by less than this many times its rounding.
@@ -85,8 +87,8 @@ static void judge_step(search *self) {
   }
   self->null_steps++;
   self->rises += ratio < 0;
-  if (ratio < -3 || self->rises >= 2) {
-    shrink_box(self, clamp(-ratio, 2, 4));
+  if (ratio < -1 || self->rises >= 2) {
+    shrink_box(self, clamp(1 - ratio, SHRINKING.low, SHRINKING.high));
     self->rises = 0;
   }
 }
@@ -224,10 +226,7 @@ static search search_new(probe *table, const double *start) {
 // A feasibility cut that the trial meets to rounding cannot move it, but the centre is feasible.
 static void retreat(search *self) {
   self->stalls++;
-  if (!isfinite(self->value)) return;
-  for (size_t j = 0; j < self->best->task->size; j++)
-    self->trial[j] += RETREAT * (self->model->center[j] - self->trial[j]);
-  self->predicted *= 1 - RETREAT;
+  if (isfinite(self->value)) search_pull_back(self, RETREAT);
 }
 
 // One pass, and the choice of the next trial. Returns false if the search is over.

@@ -11,6 +11,7 @@ static const double MARGIN = 0.01;
 // GLPK's 1 is this many times the fall in question, which puts its tolerance far below that fall.
 // It is at least the second share of the radius, so that the box keeps its digits.
 static const double ZOOM_OUT = 1e3, DEEPEST_ZOOM = 1e-4;
+static const double GAP_ZOOM = 1e-2; // with no box, the share of the gap that is GLPK's 1
 // A master's point that misses the set by more than this share of a row's terms is projected.
 static const double IN_SET = 1e-14;
 static const double INSIDE = 1e-11; // the share of a feasibility cut's terms that a trial may spare
@@ -37,11 +38,21 @@ size_t search_add_cuts(search *self, const double *point, const affine *shares) 
          (shares ? model_add_shares(self->model, shares, margin) : 0);
 }
 
+static double model_slope(const search *self) {
+  return self->master->term_unit * (double)self->model->summed;
+}
+
 static double zoom_of(const search *self) {
   if (!isfinite(self->value) || !isfinite(self->predicted)) return lesser(self->radius, 1);
-  const double slope = self->master->term_unit * (double)self->model->summed;
   const double fall = greater(self->predicted, search_final_gap(self));
-  return clamp(ZOOM_OUT * fall / slope, DEEPEST_ZOOM * self->radius, self->radius);
+  return clamp(ZOOM_OUT * fall / model_slope(self), DEEPEST_ZOOM * self->radius, self->radius);
+}
+
+// With no box, the model may fall by the whole gap. In the units of a small box, GLPK's tolerance
+// would be below the rounding of so long a step, and it would cycle.
+static double global_zoom(const search *self) {
+  const double gap = self->value - self->best->lower;
+  return greater(zoom_of(self), lesser(GAP_ZOOM * gap / model_slope(self), 1));
 }
 
 static void raise_bound(search *self) {
@@ -62,7 +73,8 @@ static void raise_bound_fully(search *self) {
 
 void search_bound_globally(search *self) {
   if (!isfinite(self->value) || incumbent_converged(self->best)) return;
-  if (master_solve(self->master, INFINITY, zoom_of(self)) == LP_OPTIMAL) raise_bound_fully(self);
+  if (master_solve(self->master, INFINITY, global_zoom(self)) == LP_OPTIMAL)
+    raise_bound_fully(self);
 }
 
 static bool misses_rows(const polyhedron *shape, const double *x) {
@@ -152,6 +164,12 @@ static bool solve_in_box(search *self) {
   return incumbent_may_spend(self->best, 0);
 }
 
+void search_pull_back(search *self, double share) {
+  for (size_t j = 0; j < self->best->task->size; j++)
+    self->trial[j] += share * (self->model->center[j] - self->trial[j]);
+  self->predicted *= 1 - share;
+}
+
 // Solves the master problem, and improves the model by all that needs no call of the cost, until
 // it keeps half of the fall that it promised. Then its step is worth a pass.
 bool search_propose(search *self) {
@@ -159,6 +177,9 @@ bool search_propose(search *self) {
   const problem *task = self->best->task;
   linearization *cuts = self->table->cuts;
   const bool has_kinks = task->risk->count > 0 && self->outcome == PASS_COMPLETE;
+  const double trusted = self->radius;
+  const bool overshot =
+      self->outcome == PASS_COMPLETE && self->table->value - self->value > search_final_gap(self);
   for (size_t round = 0; round < plan_for(task).model_rounds; round++) {
     if (!solve_in_box(self)) return false;
     if (has_kinks) linearize(cuts, self->master->point);
@@ -172,6 +193,12 @@ bool search_propose(search *self) {
     }
     const double kept = added ? self->value - model_heights(self->model, self->trial) : INFINITY;
     if (kept >= self->predicted / 2) break;
+  }
+  // Where the model is level, the master ends in any far corner, and cuts from there say little
+  // about the centre. A cut from the way there is tight at the centre, and closes the whole ray.
+  if (overshot && self->radius > trusted) {
+    search_pull_back(self, 1 - trusted / self->radius);
+    self->radius = trusted;
   }
   return true;
 }

@@ -35,5 +35,7 @@ size_t search_add_cuts(search *self, const double *point, const affine *shares);
 bool search_propose(search *self);
 // The best bound that the cuts give, from a master problem with no trust region.
 void search_bound_globally(search *self);
+// Takes this share off the step from the centre to the trial.
+void search_pull_back(search *self, double share);
 
 #endif
