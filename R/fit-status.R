@@ -36,6 +36,14 @@ is_close_too_soon <- function(fit, control) {
     !identical(fit[["status"]], "heavy tail") && is_close_enough(control, fit$lower, fit$upper)
 }
 
+# A run that took more samples than ten passes over its list would have done better on all of it.
+list_hint <- function(fit, control) {
+  sampled <- control$any_guarantee && fit$guarantee != "exact"
+  if (sampled && is.null(obstacle_to_exact(fit$problem, fit$samples / 10))) {
+    " The scenarios are few enough to list, so `guarantee = \"exact\"` may reach `tol` sooner."
+  }
+}
+
 warn_unless_converged <- function(fit, control) {
   if (has_no_feasible_point(fit)) {
     warn(describe_stop(fit, control))
@@ -53,7 +61,7 @@ warn_unless_converged <- function(fit, control) {
       ".", if (fit$lower <= 0 && fit$upper >= 0 && is.finite(fit$upper - fit$lower)) {
         " The optimum may be zero, where a relative `tol` cannot be met: set `abs_tol`."
       },
-      wide_set_hint(fit)
+      wide_set_hint(fit), list_hint(fit, control)
     )
   }
   fit

@@ -62,6 +62,9 @@ solve_replicated <- function(run, control) {
   repeat {
     plan <- plan_round_effort(run, control)
     if (plan$effort < least_round_samples) break
+    if (list_is_cheaper(run, plan, control)) {
+      return(finish_from_table(run, control, exact = TRUE))
+    }
     run <- run_table_round(run, plan, control)
     if (run$converged || plan$last) break
   }

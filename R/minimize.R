@@ -9,9 +9,10 @@
 #' * `"exact"` needs finitely many scenarios. `"auto"` takes it for any table, and lists a
 #'   [sampler_signs()] or [sampler_discrete()] of up to 20,000 scenarios. A cost that solves a
 #'   subproblem is sampled above 2,000 scenarios, and any cost is if `max_samples` does not allow
-#'   two passes. On an unbounded set both limits are 100,000. A linear cost
-#'   on a polyhedron is the fast case. Other costs, a ridge or a ball go through cutting planes,
-#'   which need many more passes in high dimension.
+#'   two passes. On an unbounded set both limits are 100,000. A sampled two-stage program with up
+#'   to that many turns exact once that is the shorter way to `tol`. A linear cost on a polyhedron
+#'   is the fast case. Other costs, a ridge or a ball go through cutting planes, which need many
+#'   more passes in high dimension.
 #' * `"nonasymptotic"` needs a bounded set and a known range of the cost: a built-in cost with a
 #'   bounded sampler, or a cost with `range` and `lipschitz`. On a table it draws rows with
 #'   replacement. In a wide set, the run first proves that the optimum lies in a small part of it.
@@ -96,6 +97,7 @@ solver_control <- function(problem, tol = NULL, level = 0.95, max_samples = Inf,
   )
   wanted <- check_choice(guarantee, "guarantee", c("auto", "exact", "nonasymptotic", "asymptotic"))
   control$guarantee <- choose_guarantee(problem, wanted, control$max_samples)
+  control$any_guarantee <- wanted == "auto"
   control$tol <- check_number(tol %||% default_tol(control$guarantee, problem), "tol", min = 0)
   control["report"] <- list(progress_reporter(
     check_flag(progress, "progress"), control$max_samples, control$max_time, frame

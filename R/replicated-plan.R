@@ -35,6 +35,16 @@ plan_round_effort <- function(run, control) {
   )
 }
 
+# Whether a round has missed `tol`, and an exact solve of the list takes less than the next. It must
+# fit in the limits several times over, since one that is cut short bounds little.
+list_is_cheaper <- function(run, plan, control) {
+  effort <- NROW(run$listed$data) * run$passes
+  missed <- has_tolerance(control) && run$rounds > 0 &&
+    !is_close_enough(control, run$bounds[1], run$bounds[2])
+  control$any_guarantee && missed && effort > 0 &&
+    effort <= min(plan$effort, samples_left(run, control) / 4)
+}
+
 # By how much the effort must grow, if the gap falls as 1 / effort and the noise as its root.
 growth_to_converge <- function(run, control) {
   if (!has_tolerance(control) || is.null(run$parts)) {

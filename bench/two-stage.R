@@ -84,26 +84,48 @@ report_widths <- function(problem, case, line) {
   lapply(fits, coef)
 }
 
+table_problem <- function(problem, rows) {
+  data <- smdrisk:::draw_scenarios(problem$sampler, rows, TRUE)
+  replace(problem, "sampler", list(sampler_table(data)))
+}
+
+# An extensive form's decision varies much with its table. So HiGHS sets the size, and further tables
+# of that size get their optimum from our exact solve, which is far faster.
 report_decisions <- function(problem, decisions, seconds, line) {
   set.seed(100)
   peer <- largest_extensive(problem, seconds)
   line(paste("scenarios in the extensive form, by HiGHS's", peer$method), peer$rows)
   line("seconds of HiGHS", peer$seconds)
-  rows <- if (in_full()) 3000 else 1000 # nolint: object_usage_linter.
-  costs <- fresh_costs(problem, c(list(peer$x), decisions), 10, rows)
-  savings <- costs[, 1] - costs[, -1, drop = FALSE]
-  worst <- savings[, which.min(colMeans(savings))]
-  line("cost of HiGHS's decision less ours, worst seed", mean(worst))
-  line("its margin at level 0.95", qt(0.975, 9) * sd(worst) / sqrt(10))
+  optimum_of <- function(table) {
+    coef(minimize_risk(table, guarantee = "exact", start = peer$x, max_time = Inf))
+  }
+  others <- replicate(9, optimum_of(table_problem(problem, peer$rows)), simplify = FALSE)
+  rows <- if (in_full()) 2000 else 700 # nolint: object_usage_linter.
+  costs <- colMeans(fresh_costs(problem, c(list(peer$x), others, decisions), 8, rows))
+  excess <- split(costs - min(costs), rep(c("extensive forms", "ours"), c(10, length(decisions))))
+  for (name in names(excess)) {
+    line(paste0(name, ": cost over the best decision's, mean"), mean(excess[[name]]))
+    line(paste0(name, ": worst"), max(excess[[name]]))
+  }
+  line("share of pairs in which ours is the better", mean(do.call(outer, c(unname(excess), ">"))))
+}
+
+# A solve that stalls would starve the rest of its round.
+report_slowest_table <- function(problem, start, line) {
+  set.seed(1)
+  seconds <- replicate(if (in_full()) 40 else 8, { # nolint: object_usage_linter.
+    minimize_risk(table_problem(problem, 1000), start = start)$seconds
+  })
+  line("slowest exact solve of 1,000 rows, over the median", max(seconds) / median(seconds))
 }
 
 # The pool's mean shortfall is what a lower bound would lose if it took cuts from the pool alone.
 report_reuse <- function(problem, line) {
   set.seed(1)
   draw <- function(rows) smdrisk:::draw_scenarios(problem$sampler, rows, TRUE)
-  listed <- replace(problem, "sampler", list(sampler_table(draw(300))))
-  fit <- minimize_risk(listed, tol = 1e-6)
+  fit <- minimize_risk(table_problem(problem, 300), tol = 1e-6)
   line("seconds for an exact solve of 300 scenarios", fit$seconds)
+  report_slowest_table(problem, coef(fit), line)
   shared <- list(problem = problem, point = coef(fit), seconds = Inf)
   pool <- smdrisk:::table_losses(problem, shared$point, draw(4096), Inf, pooled = TRUE)$pool
   judge <- function(pool) {

@@ -64,9 +64,10 @@ bounds on the optimal value are as close as \code{tol} asks.
 \item \code{"exact"} needs finitely many scenarios. \code{"auto"} takes it for any table, and lists a
 \code{\link[=sampler_signs]{sampler_signs()}} or \code{\link[=sampler_discrete]{sampler_discrete()}} of up to 20,000 scenarios. A cost that solves a
 subproblem is sampled above 2,000 scenarios, and any cost is if \code{max_samples} does not allow
-two passes. On an unbounded set both limits are 100,000. A linear cost
-on a polyhedron is the fast case. Other costs, a ridge or a ball go through cutting planes,
-which need many more passes in high dimension.
+two passes. On an unbounded set both limits are 100,000. A sampled two-stage program with up
+to that many turns exact once that is the shorter way to \code{tol}. A linear cost on a polyhedron
+is the fast case. Other costs, a ridge or a ball go through cutting planes, which need many
+more passes in high dimension.
 \item \code{"nonasymptotic"} needs a bounded set and a known range of the cost: a built-in cost with a
 bounded sampler, or a cost with \code{range} and \code{lipschitz}. On a table it draws rows with
 replacement. In a wide set, the run first proves that the optimum lies in a small part of it.

@@ -205,3 +205,28 @@ test_that("tables are left out when time is short, but never the first three", {
   expect_identical(begun(1), 1:8)
   expect_identical(begun(2000), 1:3)
 })
+
+test_that("a long list turns exact once that is the shorter way, unless told to sample", {
+  demand <- (1:3000 - 0.5) / 30
+  problem <- stochastic_program(newsvendor(), set_box(0, 100), sampler_table(cbind(demand)))
+  optimum <- demand[2000] - 3 * mean(pmin(demand[2000], demand))
+  set.seed(15)
+  fit <- minimize_risk(problem, tol = 1e-9)
+  expect_true(fit$converged && fit$guarantee == "exact" && fit$level == 1)
+  expect_equal(c(fit$lower, fit$upper), rep(optimum, 2), tolerance = 2e-9)
+  expect_identical(minimize_risk(problem, tol = 0.1)$guarantee, "asymptotic")
+  expect_warning(
+    told <- minimize_risk(problem, tol = 1e-9, max_samples = 2e5, guarantee = "asymptotic"),
+    "max_samples"
+  )
+  expect_identical(told$guarantee, "asymptotic")
+  expect_identical(minimize_risk(problem, tol = 1e-9, max_samples = 2e5)$guarantee, "exact")
+  problem$risk <- risk_entropic(0.01)
+  expect_warning(minimize_risk(problem, tol = 1e-9, max_samples = 4e4), "few enough to list")
+})
+
+test_that("a candidate from few rows does not pull a far larger table's solution off its kink", {
+  run <- list(settled = TRUE, may_fail = FALSE, rows_behind = 500, candidate = 0)
+  expect_gt(move_candidate(run, list(1), 3000)$candidate, 0.999)
+  expect_equal(move_candidate(run, list(1), 500)$candidate, 0.5)
+})
