@@ -26,7 +26,7 @@ read_block <- function(block, wanted) {
     ),
     doubts = c(
       block$doubts, unsure_doubt(block, chosen$columns, wanted),
-      log_doubt(block, chosen$columns, wanted)
+      log_doubt(block, chosen$columns, wanted), cut_doubt(block, chosen$columns, wanted)
     ),
     dropped = c(describe_dropped(block, used), found$dropped)
   ))
@@ -51,6 +51,19 @@ log_doubt <- function(block, columns, wanted) {
     paste0(
       "The header of ", quoted(wanted$file), " speaks of log returns, which were not converted. ",
       "Portfolios need simple returns: apply expm1() to the result."
+    )
+  }
+}
+
+# A download that broke off ends within a number, and leaves a line shorter than all the others.
+cut_doubt <- function(block, columns, wanted) {
+  last <- which.max(block$lines)
+  fields <- block$fields[last]
+  if (length(block$fields) > 2 && fields %in% columns && all(block$fields[-last] > fields)) {
+    paste0(
+      "In ", quoted(wanted$file), ", ", place_of(block, block$lines[last]), " ends early, at ",
+      column_label(block, fields), ". If the file was cut off, that number may be incomplete: ",
+      "save the file again, or remove the line."
     )
   }
 }

@@ -26,7 +26,8 @@
 #' | `"asymptotic"` | ranges unknown or infinite | with probability `level`, as the sample grows |
 #'
 #' Exact bounds are recomputed from your data, with an allowance for rounding, and rest on no
-#' solver's tolerances. All bounds take a cost of your own at its word: see [check_gradient()]. A
+#' solver's tolerances. Only a slope whose terms cancel to 13 digits is taken as 0, and not followed
+#' to a distant bound. All bounds take a cost of your own at its word: see [check_gradient()]. A
 #' run of [smd()] with steps of your own has no bounds, and the guarantee `"none"`.
 #'
 #' @section Random numbers:

@@ -60,6 +60,12 @@ is_clock <- function(x, times) {
   }
 }
 
+# Dates in a sheet that was sorted by another column. Whole prices so dense would repeat.
+is_shuffled_clock <- function(x, times) {
+  length(x) >= 30 && is_whole(x) && !anyDuplicated(x) && is_near_whole(times / 60, 0) &&
+    is_clock(sort(x), sort(times))
+}
+
 # A price may stay near 1.2024, but does not jump from there to 2.2024.
 is_packed <- function(x, name) {
   evident <- is_named(name, time_names) || (length(x) >= 5 && diff(range(x)) > 2)
@@ -79,6 +85,7 @@ label_evidence <- function(x, name) {
     packed = is_packed(x, name), timed = !is.null(times),
     compact = !is.null(times) && is_compact(x),
     clock = !is.null(times) && one_way && is_clock(x, times),
+    shuffled = !is.null(times) && !one_way && is_shuffled_clock(x, times),
     recent = min(x) >= 1900 && max(x) <= as.POSIXlt(Sys.Date())$year + 1902,
     counts = all(abs(steps) == 1),
     # Like time since the start: it rises by equal steps, and by far more than cash does.
@@ -126,7 +133,7 @@ asset_label <- function(seen, of_returns, amid_fractions) {
     count = all(seen$time_name, seen$one_way, seen$least >= 0, seen$whole | seen$elapsed) ||
       all(of_returns, rising, seen$counts, amid_fractions, seen$rows >= 3),
     # The last is what becomes of dates that are turned into returns along with the prices.
-    "dates?" = (seen$clock && seen$rows >= 3) ||
+    "dates?" = (seen$clock && seen$rows >= 3) || seen$shuffled ||
       all(seen$never_turns, seen$recent, seen$rows >= 10) ||
       all(of_returns, seen$time_name, seen$least >= 0, seen$rows >= 10),
     "count?" = all(rising, seen$whole | seen$elapsed, seen$rows >= 10) ||

@@ -36,7 +36,8 @@ Every result has a \code{guarantee}, which says what its bounds \code{lower} and
 
 
 Exact bounds are recomputed from your data, with an allowance for rounding, and rest on no
-solver's tolerances. All bounds take a cost of your own at its word: see \code{\link[=check_gradient]{check_gradient()}}. A
+solver's tolerances. Only a slope whose terms cancel to 13 digits is taken as 0, and not followed
+to a distant bound. All bounds take a cost of your own at its word: see \code{\link[=check_gradient]{check_gradient()}}. A
 run of \code{\link[=smd]{smd()}} with steps of your own has no bounds, and the guarantee \code{"none"}.
 }
 

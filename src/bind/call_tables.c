@@ -1,6 +1,8 @@
 // Scans of a user's table, made before anything is solved.
 #include "bind/build.h"
 #include "kernel/array.h"
+#include "kernel/order.h"
+#include "kernel/select.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -22,6 +24,26 @@ static bool runs_one_way(const double *x, size_t rows) {
   return MOVES_PER_TURN * fewer(rises, falls) <= rises + falls;
 }
 
+// Whether `x` may be dates out of order, as in a sheet sorted by another column: whole numbers that
+// never repeat, and of which most are one same step from the next. Data so dense would repeat.
+static bool is_shuffled_series(context *ctx, const double *x, size_t rows) {
+  enum { LEAST_ROWS = 30, LEAST_SERIAL = 1600 };
+  for (size_t i = 0; i < rows; i++)
+    if (!isfinite(x[i]) || x[i] != floor(x[i]) || x[i] < LEAST_SERIAL) return false;
+  if (rows < LEAST_ROWS) return false;
+  const size_t scope = scope_begin(ctx), *order = order_falling(ctx, x, rows);
+  double *steps = NEW(ctx, double, rows - 1);
+  for (size_t i = 1; i < rows; i++) steps[i - 1] = x[order[i - 1]] - x[order[i]];
+  const double median = upper_quantile(ctx, steps, NULL, rows - 1, (double)(rows - 1) / 2);
+  size_t alike = 0, repeats = 0;
+  for (size_t i = 0; i + 1 < rows; i++) {
+    alike += steps[i] == median;
+    repeats += steps[i] == 0;
+  }
+  scope_end(ctx, scope);
+  return repeats == 0 && 2 * alike >= rows;
+}
+
 // `words` are in lower case.
 static bool mentions(const char *name, SEXP words) {
   char lower[128] = {0};
@@ -40,18 +62,20 @@ static SEXP side_names(SEXP args, int side) {
   return Rf_isNull(names) ? names : VECTOR_ELT(names, side);
 }
 
-static bool is_suspect(const table *data, size_t j, SEXP names, SEXP words) {
+static bool is_suspect(context *ctx, const table *data, size_t j, SEXP names, SEXP words) {
   return runs_one_way(data->columns[j], data->rows) ||
+         is_shuffled_series(ctx, data->columns[j], data->rows) ||
          (Rf_isString(names) && Rf_isString(words) &&
           mentions(CHAR(STRING_ELT(names, (R_xlen_t)j)), words));
 }
 
-// Whether each column deserves a closer look: it runs one way, or has one of `words` in its name.
+// Whether each column deserves a closer look, by its numbers or for one of `words` in its name.
 ROUTINE(suspect_columns) {
   const table *data = build_table(ctx, args);
   SEXP names = side_names(args, 1), words = optional_field(args, "words");
   SEXP suspect = PROTECT(Rf_allocVector(LGLSXP, (R_xlen_t)data->dim));
-  for (size_t j = 0; j < data->dim; j++) LOGICAL(suspect)[j] = is_suspect(data, j, names, words);
+  for (size_t j = 0; j < data->dim; j++)
+    LOGICAL(suspect)[j] = is_suspect(ctx, data, j, names, words);
   UNPROTECT(1);
   return suspect;
 }
@@ -132,7 +156,7 @@ ROUTINE(plain_summary) {
     summarize_column(ctx, data, j, found);
     if (!isfinite(found.mean[j]) || found.lower[j] >= 0 || found.upper[j] <= 0 ||
         nines_in(found.lower[j]) >= 2 || nines_in(found.upper[j]) >= 2 ||
-        is_suspect(data, j, names, words))
+        is_suspect(ctx, data, j, names, words))
       return R_NilValue;
   }
   return record_summary(found, data->dim);

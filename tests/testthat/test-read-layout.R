@@ -170,3 +170,11 @@ test_that("public files give what R's own reader does", {
     expect_read(path, returns_between(as.matrix(utils::read.csv(path, row.names = 1))), TRUE)
   }
 })
+
+test_that("a last line that breaks off is doubted, and one that ends in empty cells is not", {
+  lines <- c("Date,AAA,BBB,CCC", rows_of(format(sample_days), spelled(sample_returns)))
+  cut <- replace(lines, 21, sub("..,[^,]*$", "", lines[21]))
+  expect_caution(suppressMessages(read_returns(saved(cut))), "line 21 ends early.*\"BBB\".*cut off")
+  empty <- replace(lines, 21, sub("[^,]*$", "", lines[21]))
+  expect_read(empty, replace(sample_returns, 60, NA))
+})

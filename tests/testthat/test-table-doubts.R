@@ -26,6 +26,21 @@ test_that("time held as a number is no asset, in any place and under any name", 
   expect_silent(returns_from_prices(I(cbind(P, serial))))
 })
 
+test_that("dates are doubted in any order, and whole prices are not", {
+  set.seed(1)
+  order <- sample(100)
+  clocks <- list(serial, serial + 25569, 86400 * serial, as.double(format(days, "%Y%m%d")))
+  for (clock in clocks) {
+    expect_caution(returns_from_prices(cbind(P, k = clock)[order, ]), "\"k\".*hold dates")
+  }
+  for (level in c(2e3, 2e4, 4e4, 2e5, 2e7, 1e9)) {
+    for (step in c(1e-4, 1e-2)) {
+      whole <- round(level * exp(apply(matrix(rnorm(5000, 0, step), 100), 2, cumsum)))
+      expect_silent(returns_from_prices(whole[order, ]))
+    }
+  }
+})
+
 test_that("a year and its parts date the rows", {
   parts <- sapply(c(year = "%Y", month = "%m", day = "%d"), function(f) as.double(format(days, f)))
   for (names in list(colnames(parts), c("a", "b", "c"))) {
