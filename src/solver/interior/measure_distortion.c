@@ -85,15 +85,19 @@ static void start(interior_term *base, term_vector at, double price, double spre
   }
 }
 
-// Each window's mean of u, weighted by the stiffness of its hinges.
-static void window_means(const void *data, const double *u, double *out) {
+// Each window's mean of each column, weighted by the stiffness of its hinges. A column is put in
+// order once, so all windows make one stretch.
+static void window_means(void *data, column_matrix table, size_t first, size_t length,
+                         double *out) {
   const distortion_term *self = data;
-  const chord_model *model = self->model;
-  const double *sorted = in_order(model, u, self->step);
-  for (size_t k = 0, h = 0; k < model->count; h += model->knots[k++].count)
-    out[k] = self->base.ctx->simd->dot(self->stiffness + h, sorted + model->knots[k].first,
-                                       model->knots[k].count) /
-             -self->give[k];
+  const chord_knot *knots = self->model->knots + first;
+  for (size_t j = 0; j < table.count; j++) {
+    const double *sorted = in_order(self->model, table.columns[j], self->step);
+    for (size_t k = 0, h = 0; k < length; h += knots[k++].count)
+      *out++ =
+          self->base.ctx->simd->dot(self->stiffness + h, sorted + knots[k].first, knots[k].count) /
+          -self->give[k];
+  }
 }
 
 static void expose_thresholds(const distortion_term *self, curvature *hessian) {
@@ -131,7 +135,8 @@ static void linearize(interior_term *base, term_vector at, double price, curvatu
     expose_thresholds(self, hessian);
   } else if (model->count > 0) {
     for (size_t k = 0; k < model->count; k++) self->weights[k] = ELIMINATED_SHARE * self->give[k];
-    hessian->add_mapped(hessian, window_means, self, self->weights, model->count);
+    hessian->add_mapped(hessian, (row_map){window_means, self, model->count, model->count},
+                        self->weights);
   }
 }
 

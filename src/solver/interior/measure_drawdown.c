@@ -5,6 +5,8 @@
 #include "oracle/measures.h"
 #include "solver/interior/measure_terms.h"
 
+enum { CACHED_ROWS = 512 };
+
 // A part of the inner curvature, between the drawdowns and an own variable.
 typedef struct {
   size_t own, first, count; // its entries within `index` and `value`
@@ -32,6 +34,7 @@ typedef struct {
   double *gain, *mapped;  // of the recursion that factors the curvature in z, and its weights
   double *residual;       // of the second slack
   double *force, *push, *still, *work;
+  double *carried; // for each column of the table, from one stretch of rows to the next
 } drawdown_term;
 
 static size_t own_count(const interior_term *term) {
@@ -143,13 +146,30 @@ static void solve_path(const drawdown_term *self, double *force, double *push) {
 }
 
 // The curvature in z is the inverse of a tridiagonal matrix L diag(1 / mapped) L'. This solves by
-// L.
-static void solve_factor(const void *data, const double *u, double *out) {
-  const drawdown_term *self = data;
-  double carried = 0;
-  for (size_t t = 0; t < self->rows.count; t++) {
-    out[t] = u[t] + carried;
-    carried = self->gain[t] * out[t];
+// L. Each step waits for the last, so several columns go abreast.
+static void solve_factor(void *data, column_matrix table, size_t first, size_t length,
+                         double *out) {
+  enum { ABREAST = 4 };
+  drawdown_term *self = data;
+  const double *gain = self->gain + first;
+  if (first == 0) fill(self->carried, 0, table.count);
+  for (size_t left = 0; left < table.count; left += ABREAST) {
+    const double *from[ABREAST];
+    double *to[ABREAST], carried[ABREAST];
+    for (size_t k = 0; k < ABREAST; k++) {
+      const size_t j = fewer(left + k, table.count - 1);
+      from[k] = table.columns[j] + first;
+      to[k] = out + j * length;
+      carried[k] = self->carried[j];
+    }
+    for (size_t t = 0; t < length; t++) {
+#pragma GCC unroll 4
+      for (size_t k = 0; k < ABREAST; k++) {
+        const double solved = to[k][t] = from[k][t] + carried[k];
+        carried[k] = gain[t] * solved;
+      }
+    }
+    copy(self->carried + left, carried, fewer(ABREAST, table.count - left));
   }
 }
 
@@ -208,7 +228,7 @@ static void linearize(interior_term *base, term_vector at, double price, curvatu
                               inner);
   }
   factor_path(self, inner->diagonal);
-  hessian->add_mapped(hessian, solve_factor, self, self->mapped, rows);
+  hessian->add_mapped(hessian, (row_map){solve_factor, self, rows, CACHED_ROWS}, self->mapped);
   eliminate_crosses(self, hessian);
 }
 
@@ -350,6 +370,7 @@ interior_term *drawdown_term_new(risk_term *source, loss_table rows, size_t vari
                .value = NEW(ctx, double, 1)},
       .rows = rows,
       .inner = inner,
+      .carried = NEW(ctx, double, variables),
       .terms = NEW(ctx, interior_term *, inner->count),
       .weights = NEW(ctx, double *, inner->count)};
   double **arrays[] = {&self->depth,    &self->ahead, &self->passed, &self->gain,  &self->mapped,

@@ -56,17 +56,17 @@ static void add_columns(newton *self, const double *const *columns, const double
   scope_end(self->ctx, scope);
 }
 
-static void add_mapped(curvature *hessian, row_map *map, const void *data, const double *weight,
-                       size_t count) {
+static void add_mapped(curvature *hessian, row_map map, const double *weight) {
   newton *self = (newton *)hessian;
   const size_t scope = scope_begin(self->ctx), n = self->table.count;
-  double *images = NEW(self->ctx, double, (n * count));
+  double *images = NEW(self->ctx, double, (n * fewer(map.stretch, map.count)));
   const double **columns = NEW(self->ctx, const double *, n);
-  for (size_t j = 0; j < n; j++) {
-    map(data, self->table.columns[j], images + j * count);
-    columns[j] = images + j * count;
+  for (size_t first = 0; first < map.count; first += map.stretch) {
+    const size_t length = fewer(map.stretch, map.count - first);
+    map.apply(map.data, self->table, first, length, images);
+    for (size_t j = 0; j < n; j++) columns[j] = images + j * length;
+    add_columns(self, columns, weight + first, length);
   }
-  add_columns(self, columns, weight, count);
   scope_end(self->ctx, scope);
 }
 

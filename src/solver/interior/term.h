@@ -6,6 +6,7 @@
 #ifndef SMDRISK_SOLVER_INTERIOR_TERM_H
 #define SMDRISK_SOLVER_INTERIOR_TERM_H
 
+#include "kernel/columns.h"
 #include "oracle/risk.h"
 #include "solver/interior/pairs.h"
 
@@ -14,8 +15,14 @@ typedef struct {
   double *z, *y;
 } term_vector;
 
-// Writes the `count` entries of M u, for some linear map M and a vector u over the rows.
-typedef void row_map(const void *data, const double *u, double *out);
+// A linear map M from vectors over the rows to `count` entries. For each column u of the table,
+// `apply` writes the `length` entries of M u from `first` on, one column after the other. It is
+// called for each `stretch` of the entries in turn.
+typedef struct {
+  void (*apply)(void *data, column_matrix table, size_t first, size_t length, double *out);
+  void *data;
+  size_t count, stretch;
+} row_map;
 
 // The derivative H of a term's gradient, once its hidden variables are eliminated. A term adds its
 // parts through these. It may give other terms a curvature of its own, and transform what they add.
@@ -29,9 +36,8 @@ struct curvature {
   void (*add_cross)(curvature *self, size_t own, const double *u);
   // H between two own variables gains `value`, on both sides of the diagonal. row >= column.
   void (*add_own)(curvature *self, size_t row, size_t column, double value);
-  // H in z gains M' diag(weight) M. It maps every column of the table, and keeps the images.
-  void (*add_mapped)(curvature *self, row_map *map, const void *data, const double *weight,
-                     size_t count);
+  // H in z gains M' diag(weight) M.
+  void (*add_mapped)(curvature *self, row_map map, const double *weight);
 };
 
 // A term lasts for several solves. What start() allocates lasts for one.
