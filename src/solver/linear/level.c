@@ -103,8 +103,6 @@ static size_t check_rows(level *self, reduced_program reduced, bool ray, size_t 
                        20 + model->working_count / 2);
 }
 
-typedef enum { ROUND_AGAIN, ROUND_SOLVED, ROUND_UNBOUNDED, ROUND_STOPPED } round_outcome;
-
 static void widen_band(level *self) {
   const double growth = self->narrowings > 0 ? 4 : 2;
   self->least *= growth;
@@ -137,9 +135,9 @@ static void keep_point(level *self) {
 }
 
 // A run that ends here returns the feasible point nearest to the present one.
-static round_outcome stop_at_point(level *self) {
+static level_outcome stop_at_point(level *self) {
   keep_point(self);
-  return ROUND_STOPPED;
+  return LEVEL_STOPPED;
 }
 
 // Hinges that tie may seem to have crossed, so the certain bounds are the judge.
@@ -153,14 +151,14 @@ static bool finish_ties(level *self, reduced_program reduced) {
 }
 
 // A wide band is first solved roughly, and then again as a narrow one.
-static round_outcome interior_round(level *self, reduced_program reduced) {
+static level_outcome interior_round(level *self, reduced_program reduced) {
   enum { WIDE_BAND = 8, NARROW_BAND = 4, BASIS_BAND = 2, FEW_CROSSINGS = 5 };
   const size_t held = self->model->working_count;
   const bool to_basis =
       self->table && (self->narrowings > 0 || (double)held <= WIDE_BAND * self->known->free);
   const bool tied = approach(self, reduced, to_basis);
   reduced_read(reduced, self->at);
-  if (tied && finish_ties(self, reduced)) return ROUND_SOLVED;
+  if (tied && finish_ties(self, reduced)) return LEVEL_SOLVED;
   if (out_of_time(self->ctx)) return stop_at_point(self);
   // The simplex method mends a few wrong hinges faster than another approach.
   const size_t few = to_basis ? FEW_CROSSINGS : held / (self->table ? 30 : 8);
@@ -170,7 +168,7 @@ static round_outcome interior_round(level *self, reduced_program reduced) {
   } else if (crossed > few) {
     start_from_center(self);
   } else if (!self->table) {
-    return ROUND_SOLVED;
+    return LEVEL_SOLVED;
   } else if (!to_basis) {
     narrow_band(self, NARROW_BAND);
     self->narrowings = 1;
@@ -180,34 +178,34 @@ static round_outcome interior_round(level *self, reduced_program reduced) {
     self->narrowings = 2;
     self->near_basis = true;
   }
-  return ROUND_AGAIN;
+  return LEVEL_OPEN;
 }
 
-static round_outcome simplex_round(level *self, reduced_program reduced) {
+static level_outcome simplex_round(level *self, reduced_program reduced) {
   const size_t held = self->model->working_count, ignored = self->table ? 0 : held / 8;
   const dense_outcome outcome = run_simplex(self, reduced);
   if (outcome == DENSE_TOO_LARGE) {
     self->known->many_free = true;
     self->known->free = greater(self->known->free, (double)self->model->matrix.count / 2);
     start_from_center(self);
-    return self->table ? ROUND_AGAIN : ROUND_STOPPED;
+    return self->table ? LEVEL_OPEN : LEVEL_STOPPED;
   }
   if (outcome != DENSE_OPTIMAL && outcome != DENSE_RAY)
-    return self->near_basis && self->narrowings > 0 ? stop_at_point(self) : ROUND_STOPPED;
+    return self->near_basis && self->narrowings > 0 ? stop_at_point(self) : LEVEL_STOPPED;
   reduced_read(reduced, self->at);
   const size_t crossed = check_rows(self, reduced, outcome == DENSE_RAY, ignored);
   if (outcome == DENSE_OPTIMAL && crossed <= ignored) {
     if (self->table) reduced_certify(reduced, self->table);
-    return ROUND_SOLVED;
+    return LEVEL_SOLVED;
   }
   if (crossed == 0) {
-    if (self->far_allowed) return ROUND_UNBOUNDED;
+    if (self->far_allowed) return LEVEL_UNBOUNDED;
     self->far_allowed = self->near_basis = true;
   } else if (outcome == DENSE_RAY || crossed > held) {
     self->far_allowed = false;
     widen_band(self);
   }
-  return ROUND_AGAIN;
+  return LEVEL_OPEN;
 }
 
 // Where tight caps spread the decision over many variables, each would take pivots of its own to
@@ -253,17 +251,17 @@ level_outcome solve_level(hinge_model *model, pilot *known, linear_table *table)
   choose_band(&self);
   add_band(model, self.least, self.per_root);
   start_from_center(&self);
-  round_outcome outcome = ROUND_AGAIN;
-  while (outcome == ROUND_AGAIN) {
+  level_outcome outcome = LEVEL_OPEN;
+  while (outcome == LEVEL_OPEN) {
     const size_t scope = scope_begin(ctx);
     const reduced_program reduced = reduced_new(model, self.at);
     const bool by_interior = known->many_free && !self.near_basis && model->working_count > 0;
     outcome = (by_interior ? interior_round : simplex_round)(&self, reduced);
     scope_end(ctx, scope);
-    if (outcome == ROUND_AGAIN && !incumbent_may_spend(best, rows + reserve))
-      outcome = ROUND_STOPPED;
+    if (outcome == LEVEL_OPEN && !incumbent_may_spend(best, rows + reserve))
+      outcome = LEVEL_STOPPED;
   }
-  if (outcome != ROUND_SOLVED) return outcome == ROUND_UNBOUNDED ? LEVEL_UNBOUNDED : LEVEL_STOPPED;
+  if (outcome != LEVEL_SOLVED) return outcome;
   keep_point(&self);
   if (!self.tied) known->free = count_free(&self);
   return LEVEL_SOLVED;

@@ -15,7 +15,8 @@ typedef struct {
   bool many_free; // too many for the simplex method to be the faster
 } pilot;
 
-typedef enum { LEVEL_SOLVED, LEVEL_UNBOUNDED, LEVEL_STOPPED } level_outcome;
+// A level is open only between its rounds.
+typedef enum { LEVEL_OPEN, LEVEL_SOLVED, LEVEL_UNBOUNDED, LEVEL_STOPPED } level_outcome;
 
 // With `table`, the model covers all of it, and the optimum goes to the certain bounds. With NULL
 // a rough one will do.
