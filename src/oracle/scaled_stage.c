@@ -251,8 +251,9 @@ static void update_sides(scaled_stage *self) {
     const double side = data->rhs[i] - self->used[i];
     const double inverse = 1 / (self->row_unit[i] * self->amount);
     if (!isfinite(side)) fail(self->ctx, "Row %.0f of the second stage overflows.", (double)i + 1);
-    self->row_lower[i] = (side - data->below[i]) * inverse;
-    self->row_upper[i] = (side + data->above[i]) * inverse;
+    // The ends first: a huge side less a huge width would have swallowed the decision's part.
+    self->row_lower[i] = (data->rhs[i] - data->below[i] - self->used[i]) * inverse;
+    self->row_upper[i] = (data->rhs[i] + data->above[i] - self->used[i]) * inverse;
     self->side_size[i] = self->terms[i] * inverse;
   }
 }

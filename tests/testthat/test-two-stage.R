@@ -103,8 +103,24 @@ test_that("a huge right-hand side, bound or width acts as no limit", {
     case$stage$upper[4:5] <- 1e4
     # Nothing comes near 10,000, so Rglpk can have that in place of the huge number.
     optimum <- extensive_form(case, 0, 10, 0.5, 0.3)
-    case$stage$rhs[3] <- case$stage$upper[4:5] <- case$stage$width <- huge
+    case$stage$rhs[3] <- case$stage$upper[4:5] <- huge
+    case$stage$width <- 2 * huge
     expect_exact(minimize_risk(two_stage_problem(case, 0, 10, 0.5, 0.3)), optimum)
+  }
+})
+
+test_that("a row from 0 to a huge number keeps its end at 0", {
+  # The shop's first row, that sales less stock is at most 0, as a range in either direction.
+  demand <- sampler_table(cbind(c(20, 50, 80, 110)))
+  for (huge in c(1e12, 1e18, 1e30)) {
+    for (way in c(1, -1)) {
+      cost <- cost_two_stage(
+        1, -3, rbind(way, 0), rbind(-way, 1), c(if (way > 0) "<=" else ">=", "<="),
+        c(way * huge, 0),
+        random = data.frame(part = "rhs", row = 2), width = c(huge, Inf)
+      )
+      expect_exact(minimize_risk(stochastic_program(cost, set_box(0, 200), demand)), -92.5)
+    }
   }
 })
 
