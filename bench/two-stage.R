@@ -134,10 +134,12 @@ report_reuse <- function(problem, line) {
     list(variance = var(vapply(scores, `[[`, 0, "value")), seconds = sum(cpu[1:2]))
   }
   plain <- judge(NULL)
-  pooled <- judge(pool)
   line("microseconds for a fresh second stage", 1e6 * plain$seconds / sum(390:413))
-  line("variance without the control variate, over that with it", plain$variance / pooled$variance)
-  line("time with it, over that without", pooled$seconds / plain$seconds)
+  if (smdrisk:::pool_draws(problem, pool) > 0) {
+    pooled <- judge(pool)
+    line("variance without the control variate, over with it", plain$variance / pooled$variance)
+    line("time with it, over that without", pooled$seconds / plain$seconds)
+  }
   fresh <- draw(2000)
   loss <- smdrisk:::table_losses(problem, shared$point, fresh, Inf)$loss
   short <- loss - .Call(smdrisk:::C_pool_losses, list(pool = pool, data = fresh))$loss

@@ -91,7 +91,8 @@ static size_t greatest_piece(eprm *self, const double *y, double z) {
 static void extend_envelope(eprm *self, const double *y, size_t right, interval z) {
   const risk_term *base = &self->base;
   const size_t left = self->piece[self->segments - 1];
-  const double rise = base->slope[right] - base->slope[left], least_rise = SAME * base->slopes.high;
+  const double rise = base->slope[right] - base->slope[left];
+  const double least_rise = SAME * fabs(base->slopes.high);
   if (!(rise > least_rise)) return;
   const double gap = piece_at_zero(base, left, y) - piece_at_zero(base, right, y);
   const double crossing = clamp(gap / rise, z.low, z.high);

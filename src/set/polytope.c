@@ -153,9 +153,19 @@ static void find_box(polytope *self, double *lower, double *upper) {
   scope_end(ctx, scope);
 }
 
+// The simplex method takes this for granted.
+static bool are_in_order(const double *lower, const double *upper, size_t count) {
+  for (size_t k = 0; k < count; k++)
+    if (!(lower[k] <= upper[k])) return false;
+  return true;
+}
+
 set *set_polytope(context *ctx, polyhedron shape) {
   const size_t n = shape.rows.columns, rows = shape.rows.rows;
   if (rows == 0) return set_box(ctx, n, shape.lower, shape.upper);
+  if (!are_in_order(shape.row_lower, shape.row_upper, rows) ||
+      !are_in_order(shape.lower, shape.upper, n))
+    return NULL;
   double *lower = new_copy(ctx, shape.lower, n), *upper = new_copy(ctx, shape.upper, n);
   polytope *self = NEW(ctx, polytope, 1);
   *self = (polytope){

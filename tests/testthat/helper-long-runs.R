@@ -2,15 +2,16 @@
 long_solves <- function() {
   set.seed(1)
   cvar <- risk_cvar(tail = 0.1)
-  returns <- sampler_table(matrix(rnorm(2000 * 700, 0, 0.01), 2000))
+  returns <- sampler_table(matrix(rnorm(2000 * 1400, 0, 0.01), 2000))
+  with_shorts <- set_simplex(1400, lower = -1)
   uniform <- sampler_uniform(rep(0, 2000), 1)
   solving <- function(problem, chains = 1) {
     force(problem)
     function(...) minimize_risk(problem, tol = 1e-13, chains = chains, ...)
   }
   solves <- list(
-    table = solving(stochastic_program(cost_linear(), set_simplex(700, lower = -1), returns, cvar)),
-    ridge = solving(stochastic_program(cost_linear(), set_simplex(700), returns, cvar, 1e-4)),
+    table = solving(stochastic_program(cost_linear(), with_shorts, returns, cvar + risk_mad())),
+    ridge = solving(stochastic_program(cost_linear(), set_simplex(1400), returns, cvar, 1e-4)),
     sampled = solving(stochastic_program(cost_linear(), set_simplex(2000), uniform, cvar)),
     chains = solving(stochastic_program(cost_linear(), set_simplex(2000), uniform), chains = 3)
   )
@@ -19,7 +20,7 @@ long_solves <- function() {
       rep(1, 20), runif(200, 1, 2), matrix(runif(2000), 100), matrix(runif(2e4)^4, 100), ">=", 0
     )
     stages <- function(demand) solving(stochastic_program(cost, set_box(rep(0, 20), 9), demand))
-    solves$listed_stages <- stages(sampler_table(matrix(runif(100 * 300, 0, 10), 300)))
+    solves$listed_stages <- stages(sampler_table(matrix(runif(100 * 1500, 0, 10), 1500)))
     solves$sampled_stages <- stages(sampler_uniform(rep(0, 100), 10))
   }
   solves

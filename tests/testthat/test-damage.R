@@ -24,3 +24,10 @@ test_that("a field of the wrong size is refused by name", {
   problem$set$upper <- c(1, 1)
   expect_refusal(minimize_risk(problem), "`upper`.*constructor")
 })
+
+test_that("a saved polyhedron whose sides have crossed is empty", {
+  skip_without_glpk()
+  problem <- readRDS(test_path("fixtures", "format-1", "problem-eprm.rds"))$object
+  problem$risk$terms[[1]]$dual$row_lower[] <- 2e9
+  expect_refusal(minimize_risk(problem), "empty")
+})
