@@ -79,8 +79,8 @@ test_that("cuts from far away lose their rounding on the way", {
 
 test_that("a steep penalty inside a cost is solved from its safe side", {
   set.seed(4)
-  needs <- matrix(runif(60, 10, 50), 20)
-  for (penalty in c(1e5, 1e11)) {
+  for (penalty in rep(c(1e5, 1e9, 1e10, 1e11), sweep_size(5))) {
+    needs <- matrix(runif(60, 10, 50), 20)
     cost <- cost_function(function(x, xi) {
       short <- t(t(xi) - x)
       list(

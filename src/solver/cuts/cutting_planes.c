@@ -23,6 +23,9 @@ static const interval SHRINKING = {2, 8};
 static const double STEEPEST = 256;
 // A point is on a kink if the model misses its value by less than this many times its rounding.
 static const double NEAR_KINK = 64;
+// A centre on a cliff this many times as steep as the last would hide all other slopes from the
+// master. So the centre stays, and the lifted cuts lead to the safe side.
+static const double BLINDING = 1e3;
 // A violation of this share of its terms comes from rounding.
 static const double NEAR_MISS = 1e-11;
 // Towards PATIENCE, a pass that stopped at an infeasible scenario counts as this part of a round.
@@ -109,6 +112,11 @@ static bool is_on_cliff(search *self) {
          value - model_heights(self->model, table->point) < NEAR_KINK * rounding;
 }
 
+// In a box far wider than the step, the lift may be too small for the master to see.
+static void keep_off_cliff(search *self) {
+  if (self->null_steps++ > 0) shrink_box(self, 1.5);
+}
+
 static void learn_from_pass(search *self, bool takes_stock) {
   probe *table = self->table;
   const problem *task = self->best->task;
@@ -127,9 +135,14 @@ static void learn_from_pass(search *self, bool takes_stock) {
     probe_raise(table);
     probe_narrow(table, self->lower + task->n, self->upper + task->n);
   }
-  if (!first && is_on_cliff(self)) model_add_lifted(self->model, table->cuts->shares);
-  if (in_set && first) move_center(self);
-  if (in_set && !first) judge_step(self);
+  const bool on_cliff = !first && is_on_cliff(self);
+  if (on_cliff) model_add_lifted(self->model, table->cuts->shares);
+  if (in_set && first)
+    move_center(self);
+  else if (in_set && on_cliff && table->cuts->total.rounding > BLINDING * self->rounding)
+    keep_off_cliff(self);
+  else if (in_set)
+    judge_step(self);
   size_t added = search_add_cuts(self, table->point, table->cuts->shares);
   if (first) units_choose(self);
   if (!first && self->null_steps == 0) units_follow_center(self);
@@ -223,7 +236,8 @@ static search search_new(probe *table, const double *start) {
   return self;
 }
 
-// A feasibility cut that the trial meets to rounding cannot move it, but the centre is feasible.
+// A feasibility cut or a cliff that the trial meets to rounding cannot move it, but the centre is
+// on the safe side.
 static void retreat(search *self) {
   self->stalls++;
   if (isfinite(self->value)) search_pull_back(self, RETREAT);
@@ -233,8 +247,9 @@ static void retreat(search *self) {
 static bool run_round(search *self, size_t round) {
   const size_t n = self->best->task->n;
   const bool takes_stock = (round & (round - 1)) == 0;
-  if (self->outcome == PASS_INFEASIBLE && distance(self->trial, self->table->pass->x, n) == 0)
-    retreat(self);
+  const bool failed =
+      self->outcome == PASS_INFEASIBLE || (self->null_steps > 0 && isfinite(self->value));
+  if (failed && distance(self->trial, self->table->pass->x, n) == 0) retreat(self);
   self->outcome = probe_run(self->table, self->trial);
   if (self->outcome == PASS_OUT_OF_TIME) return false;
   self->near_miss = false;
