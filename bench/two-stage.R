@@ -89,8 +89,8 @@ table_problem <- function(problem, rows) {
   replace(problem, "sampler", list(sampler_table(data)))
 }
 
-# An extensive form's decision varies much with its table. So HiGHS sets the size, and further tables
-# of that size get their optimum from our exact solve, which is far faster.
+# An extensive form's decision varies much with its table. So HiGHS sets the size, and further
+# tables of that size get their optimum from our exact solve, which is far faster.
 report_decisions <- function(problem, decisions, seconds, line) {
   set.seed(100)
   peer <- largest_extensive(problem, seconds)
