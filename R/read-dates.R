@@ -199,7 +199,7 @@ with_stamps <- function(block, wanted) {
   if (!is.null(wanted$date_order) && wanted$date_order %in% names(readings)) {
     readings <- readings[names(readings) == wanted$date_order]
   }
-  failures <- vapply(readings, function(days) match(NA, days), 0L)
+  failures <- vapply(readings, function(days) if (anyNA(days)) match(NA, days) else NA, 0L)
   if (!anyNA(failures)) {
     wrong <- max(failures, 1)
     abort_at(

@@ -44,7 +44,7 @@ placed <- function(times, codes, columns, symbols) {
     return(c(widened(rows, length(times), symbols, columns[[1]]), list(times = times, rows = rows)))
   }
   repeats <- length(times) < length(rows)
-  if (is.unsorted(rows, strictly = TRUE)) {
+  if (repeats || is.unsorted(rows)) {
     columns <- lapply(columns, `[`, replace(integer(length(times)), rows, seq_along(rows)))
   }
   list(data = as_matrix(columns), times = times, rows = rows, repeats = repeats)

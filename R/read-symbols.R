@@ -4,11 +4,12 @@
 # is wide.
 find_symbols <- function(block) {
   stamps <- block$stamps
-  if (is.null(stamps)) {
+  columns <- if (!is.null(stamps)) symbol_candidates(block)
+  if (length(columns) == 0) {
     return(NULL)
   }
   repeats <- length(stamps$day) < length(stamps$codes) || anyDuplicated(stamps$day) > 0
-  candidates <- lapply(symbol_candidates(block), function(j) {
+  candidates <- lapply(columns, function(j) {
     c(symbol_codes(block$columns[[j]], stamps$codes), list(column = j))
   })
   candidates <- Filter(function(symbols) could_be_symbols(symbols, block, repeats), candidates)

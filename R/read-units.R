@@ -134,7 +134,7 @@ as_price_returns <- function(found, wanted) {
     )
   }
   found$doubts <- c(found$doubts, code_doubt(found, wanted))
-  found$times <- found$times[-1]
+  found$times <- found$times[2:nrow(data)]
   found$notes <- c(found$notes, paste0(
     "Computed them from prices", if (is.null(found$times)) ", taking the first row for the oldest"
   ))

@@ -9,7 +9,7 @@
 enum { MOST_WRITTEN_AT_ONCE = 50000 };
 
 // Its first datum holds the times, until every label is written. Its second holds the labels, with
-// "" for those that are still to write, and whether they have a time of day.
+// "" for those that are still to write or NULL for all, and whether they have a time of day.
 static R_altrep_class_t deferred_labels;
 
 int month_start(int year, int month) {
@@ -45,12 +45,19 @@ static SEXP label_of(double time, bool with_clock) {
   return Rf_mkCharLen(text, (int)(with_clock ? strlen(text) : strlen("0000-00-00")));
 }
 
-static SEXP written(SEXP self) {
-  return CAR(R_altrep_data2(self));
+static R_xlen_t labels_length(SEXP self) {
+  SEXP times = R_altrep_data1(self);
+  return XLENGTH(Rf_isNull(times) ? CAR(R_altrep_data2(self)) : times);
 }
 
-static R_xlen_t labels_length(SEXP self) {
-  return XLENGTH(written(self));
+static SEXP written(SEXP self) {
+  SEXP state = R_altrep_data2(self);
+  if (Rf_isNull(CAR(state))) {
+    PROTECT(self);
+    SETCAR(state, Rf_allocVector(STRSXP, labels_length(self)));
+    UNPROTECT(1);
+  }
+  return CAR(state);
 }
 
 static SEXP labels_element(SEXP self, R_xlen_t i) {
@@ -99,15 +106,15 @@ SEXP date_labels(SEXP times) {
     // Only then do the labels say all that the times do.
     deferred = deferred && has_label(seconds[i]) && seconds[i] == floor(seconds[i]);
   }
-  SEXP text = PROTECT(Rf_allocVector(STRSXP, count));
   if (deferred) {
     MARK_NOT_MUTABLE(times);
-    SEXP state = PROTECT(Rf_cons(text, Rf_ScalarLogical(with_clock)));
-    text = R_new_altrep(deferred_labels, times, state);
+    SEXP state = PROTECT(Rf_cons(R_NilValue, Rf_ScalarLogical(with_clock)));
+    SEXP labels = R_new_altrep(deferred_labels, times, state);
     UNPROTECT(1);
-  } else {
-    for (R_xlen_t i = 0; i < count; i++) SET_STRING_ELT(text, i, label_of(seconds[i], with_clock));
+    return labels;
   }
+  SEXP text = PROTECT(Rf_allocVector(STRSXP, count));
+  for (R_xlen_t i = 0; i < count; i++) SET_STRING_ELT(text, i, label_of(seconds[i], with_clock));
   UNPROTECT(1);
   return text;
 }

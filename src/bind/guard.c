@@ -44,7 +44,8 @@ static double student_quantile(double probability, double freedom) {
 typedef struct {
   context ctx;
   SEXP (*body)(context *ctx, SEXP args);
-  SEXP args;
+  SEXP args, result;
+  PROTECT_INDEX kept;
 } guarded;
 
 static SEXP run_body(void *data) {
@@ -52,7 +53,9 @@ static SEXP run_body(void *data) {
   if (has_field(call->args, "seconds"))
     call->ctx.deadline = clock_seconds() + number_field(&call->ctx, call->args, "seconds");
   lp_open(&call->ctx);
-  return call->body(&call->ctx, call->args);
+  // If it were returned, the continuation would refer to it, and R would copy it to give it names.
+  REPROTECT(call->result = call->body(&call->ctx, call->args), call->kept);
+  return R_NilValue;
 }
 
 static void release(void *data, Rboolean jumped) {
@@ -61,11 +64,12 @@ static void release(void *data, Rboolean jumped) {
 }
 
 SEXP run_in_context(SEXP (*body)(context *ctx, SEXP args), SEXP args) {
-  guarded call = {.body = body, .args = args};
+  guarded call = {.body = body, .args = args, .result = R_NilValue};
+  PROTECT_WITH_INDEX(call.result, &call.kept);
   SEXP continuation = PROTECT(R_MakeUnwindCont());
   context_open(&call.ctx, (host){raise_error, attend, normal_quantile, student_quantile,
                                  optional_field(args, "progress")});
-  SEXP result = R_UnwindProtect(run_body, &call, release, &call, continuation);
-  UNPROTECT(1);
-  return result;
+  R_UnwindProtect(run_body, &call, release, &call, continuation);
+  UNPROTECT(2);
+  return call.result;
 }

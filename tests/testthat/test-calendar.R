@@ -62,3 +62,10 @@ test_that("labels that are written on demand behave as any text does", {
   expect_identical(changed, replace(plain, 2:3, c("", "1970-01-01")))
   expect_null(date_times(changed))
 })
+
+test_that("labels that are written on demand know their length before and after", {
+  labels <- format_times(86400 * 0:50000)
+  expect_length(labels, 50001)
+  expect_identical(sort(labels, decreasing = TRUE)[1], format(as.Date("1970-01-01") + 50000))
+  expect_length(labels, 50001)
+})

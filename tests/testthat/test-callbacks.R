@@ -169,3 +169,11 @@ test_that("a callback may free all of GLPK's memory", {
   expect_true(grepl("GLPK was reset", found[[1]]) || abs(found[[1]] / total_variance - 1) < 1e-3)
   expect_equal(found[[2]], total_variance, tolerance = 1e-3)
 })
+
+test_that("a routine's result can be named without being copied", {
+  skip_if_not(capabilities("profmem"))
+  returns <- .Call(C_simple_returns, list(data = matrix(c(1, 2, 4, 8), 2)))
+  tracemem(returns)
+  expect_silent(dimnames(returns) <- list("day", c("a", "b")))
+  untracemem(returns)
+})
