@@ -57,9 +57,9 @@ log_doubt <- function(block, columns, wanted) {
 
 # A download that broke off ends within a number, and leaves a line shorter than all the others.
 cut_doubt <- function(block, columns, wanted) {
-  last <- if (length(block$fields) > 2) which.max(block$lines)
+  last <- length(block$fields)
   fields <- block$fields[last]
-  if (!is.null(last) && fields %in% columns && all(block$fields[-last] > fields)) {
+  if (last > 2 && fields %in% columns && all(block$fields[-last] > fields)) {
     paste0(
       "In ", quoted(wanted$file), ", ", place_of(block, block$lines[last]), " ends early, at ",
       column_label(block, fields), ". If the file was cut off, that number may be incomplete: ",

@@ -110,13 +110,13 @@ static bool text_rises(SEXP text) {
   return true;
 }
 
-// Each array has a number for each column.
+// Each array has a number for each column. Only a summary of known entries has a `count`.
 typedef struct {
-  double *lower, *upper, *mean;
+  double *lower, *upper, *mean, *count;
 } summary;
 
 static summary summary_new(context *ctx, size_t dim) {
-  return (summary){NEW(ctx, double, dim), NEW(ctx, double, dim), NEW(ctx, double, dim)};
+  return (summary){NEW(ctx, double, dim), NEW(ctx, double, dim), NEW(ctx, double, dim), NULL};
 }
 
 static void summarize_column(context *ctx, const table *data, size_t j, summary out) {
@@ -133,6 +133,7 @@ static SEXP record_summary(summary found, size_t dim) {
   record_doubles(out, "lower", found.lower, dim);
   record_doubles(out, "upper", found.upper, dim);
   record_doubles(out, "mean", found.mean, dim);
+  if (found.count) record_doubles(out, "count", found.count, dim);
   return record_end(out);
 }
 
@@ -178,24 +179,19 @@ static extremes known_extremes(const double *x, size_t rows, size_t *known) {
 // As column_summary, over the entries that are not missing, and with their `count`.
 ROUTINE(known_summary) {
   const table *data = build_table(ctx, args);
-  double *lower = NEW(ctx, double, data->dim), *upper = NEW(ctx, double, data->dim);
-  double *mean = NEW(ctx, double, data->dim), *count = NEW(ctx, double, data->dim);
+  summary out = summary_new(ctx, data->dim);
+  out.count = NEW(ctx, double, data->dim);
   for (size_t j = 0; j < data->dim; j++) {
     size_t known = data->rows;
     extremes found = ctx->simd->extremes(data->columns[j], data->rows);
     if (!isfinite(found.sum)) found = known_extremes(data->columns[j], data->rows, &known);
-    lower[j] = found.least;
-    upper[j] = found.greatest;
-    count[j] = (double)known;
-    mean[j] = found.sum / count[j];
+    out.lower[j] = found.least;
+    out.upper[j] = found.greatest;
+    out.count[j] = (double)known;
+    out.mean[j] = found.sum / out.count[j];
     out_of_time(ctx);
   }
-  SEXP out = record_begin();
-  record_doubles(out, "lower", lower, data->dim);
-  record_doubles(out, "upper", upper, data->dim);
-  record_doubles(out, "mean", mean, data->dim);
-  record_doubles(out, "count", count, data->dim);
-  return record_end(out);
+  return record_summary(out, data->dim);
 }
 
 // Each row of prices over the row before it, less 1.

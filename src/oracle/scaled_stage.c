@@ -248,9 +248,9 @@ static void choose_amount(scaled_stage *self) {
 static void update_sides(scaled_stage *self) {
   const two_stage *data = self->data;
   for (size_t i = 0; i < self->rows; i++) {
-    const double side = data->rhs[i] - self->used[i];
     const double inverse = 1 / (self->row_unit[i] * self->amount);
-    if (!isfinite(side)) fail(self->ctx, "Row %.0f of the second stage overflows.", (double)i + 1);
+    if (!isfinite(data->rhs[i] - self->used[i]))
+      fail(self->ctx, "Row %.0f of the second stage overflows.", (double)i + 1);
     // The ends first: a huge side less a huge width would have swallowed the decision's part.
     self->row_lower[i] = (data->rhs[i] - data->below[i] - self->used[i]) * inverse;
     self->row_upper[i] = (data->rhs[i] + data->above[i] - self->used[i]) * inverse;

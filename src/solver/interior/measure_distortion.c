@@ -89,8 +89,9 @@ static void start(interior_term *base, term_vector at, double price, double spre
 // order once, so all windows make one stretch.
 static void window_means(void *data, column_matrix table, size_t first, size_t length,
                          double *out) {
+  (void)first;
   const distortion_term *self = data;
-  const chord_knot *knots = self->model->knots + first;
+  const chord_knot *knots = self->model->knots;
   for (size_t j = 0; j < table.count; j++) {
     const double *sorted = in_order(self->model, table.columns[j], self->step);
     for (size_t k = 0, h = 0; k < length; h += knots[k++].count)
